@@ -1,0 +1,139 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
+#
+# What the scripts share: installing Debian packages and building. Nothing here reads stdin,
+# writes to stdout, exports a variable or changes the caller's folder.
+
+AQS_ROOT=$(CDPATH='' cd -- "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/.." && pwd)
+
+# Automake cannot build beside a source tree that was configured in place, so use that tree.
+if [[ -e $AQS_ROOT/config.status ]]; then
+	AQS_BUILD=$AQS_ROOT
+else
+	AQS_BUILD=$AQS_ROOT/build
+fi
+
+say() {
+	printf '%s: %s\n' "${0##*/}" "$*" >&2
+}
+
+die() {
+	say "$@"
+	exit 1
+}
+
+have() {
+	command -v "$1" >/dev/null
+}
+
+# Prints the comment that follows the licence line of the calling script.
+usage() {
+	sed -n '4,/^[^#]/s/^# \{0,1\}//p' "$0"
+}
+
+# quietly COMMAND...: shows the command's output only if it fails.
+quietly() {
+	local output status=0
+	output=$("$@" 2>&1 </dev/null) || status=$?
+	((status == 0)) || printf '%s\n' "$output" >&2
+	return "$status"
+}
+
+# in_folder FOLDER COMMAND...
+in_folder() (
+	cd -- "$1" && "${@:2}"
+)
+
+# packages_of GROUP...: prints the packages of those groups of debian-packages.txt.
+packages_of() {
+	awk -v groups=" $* " 'NF && index(groups, " " $1 " ") { for (i = 2; i <= NF; i++) print $i }' \
+		"$AQS_ROOT/scripts/debian-packages.txt"
+}
+
+# missing_packages PACKAGE...: prints those not installed, or nothing where there is no dpkg.
+missing_packages() {
+	have dpkg-query || return 0
+	dpkg-query -W -f '${db:Status-Status} ${Package}\n' | awk -v wanted="$*" '
+		$1 == "installed" { seen[$2] = 1 }
+		END {
+			count = split(wanted, names, " ")
+			for (i = 1; i <= count; i++)
+				if (!seen[names[i]]++)
+					print names[i]
+		}'
+}
+
+as_root() {
+	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+apt_get() {
+	quietly as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get -q -y -o DPkg::Lock::Timeout=600 "$@"
+}
+
+# install_packages PACKAGE...: installs those that are missing, saying so first.
+install_packages() {
+	local missing
+	mapfile -t missing < <(missing_packages "$@")
+	((${#missing[@]} > 0)) || return 0
+	((EUID == 0)) || have sudo ||
+		die "packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}"
+
+	say "installing missing Debian packages with apt-get: ${missing[*]}"
+	# One unreachable source fails the update, yet the others may have all that we need.
+	apt_get update || say "apt-get update failed; trying the package lists at hand"
+	apt_get install --no-install-recommends "${missing[@]}" ||
+		die "could not install: ${missing[*]}"
+}
+
+# install_groups GROUP...: the same for groups of debian-packages.txt.
+install_groups() {
+	local packages
+	mapfile -t packages < <(packages_of "$@")
+	install_packages "${packages[@]}"
+}
+
+# Changes when configure would find something else than it did.
+installed_dependencies() {
+	local packages module
+	mapfile -t packages < <(packages_of peers)
+	missing_packages "${packages[@]}"
+	command -v c++ || true
+	for module in check libdw jansson; do
+		pkg-config --modversion "$module" 2>/dev/null || echo "no $module"
+	done
+}
+
+bootstrap() {
+	[[ -x $AQS_ROOT/configure && -e $AQS_ROOT/Makefile.in ]] ||
+		quietly in_folder "$AQS_ROOT" autoreconf -fi
+}
+
+# Configures once, and again with the same options when a dependency has come or gone.
+configure_build() {
+	local stamp=$AQS_BUILD/dependencies.stamp found
+	found=$(installed_dependencies)
+	if [[ ! -e $AQS_BUILD/Makefile ]]; then
+		say "building in $AQS_BUILD"
+		bootstrap || return
+		# A relative path, since Automake refuses a source path with a space in it.
+		quietly in_folder "$AQS_BUILD" \
+			"$(realpath --relative-to="$AQS_BUILD" "$AQS_ROOT")/configure" \
+			--enable-command=auto || return
+	elif [[ ! -e $stamp || $found != "$(<"$stamp")" ]]; then
+		quietly in_folder "$AQS_BUILD" ./config.status --recheck || return
+		quietly in_folder "$AQS_BUILD" ./config.status || return
+	fi
+	printf '%s\n' "$found" >"$stamp"
+}
+
+# build [TARGET...]: brings the targets up to date in $AQS_BUILD, or exits with make's output.
+build() {
+	mkdir -p "$AQS_BUILD" || die "cannot create $AQS_BUILD"
+	# Both ends of "scripts/run a | scripts/run b" get here at once.
+	# shellcheck disable=SC2094 # the folder is opened only to lock it
+	{
+		flock 9 && configure_build && quietly make -C "$AQS_BUILD" -j"$(nproc)" "$@"
+	} 9<"$AQS_BUILD" || die "the build failed"
+}
