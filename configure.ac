@@ -12,7 +12,7 @@ AM_SILENT_RULES([yes])
 AC_ARG_ENABLE([command],
   [AS_HELP_STRING([--disable-command],
     [build only the library, which needs neither libdw nor Jansson;
-     --enable-command=auto builds the command if both are there])],
+     --enable-command=auto builds the command if it can])],
   [], [enable_command=yes])
 AC_ARG_ENABLE([unit-tests],
   [AS_HELP_STRING([--disable-unit-tests],
@@ -73,12 +73,14 @@ AS_IF([test "$enable_command" != no], [
   PKG_CHECK_MODULES([DW], [libdw], [],
     [AQS_NOTE_MISSING([command_missing], [libdw from elfutils], [libdw-dev])])
   PKG_CHECK_MODULES([JANSSON], [jansson], [],
-    [AQS_NOTE_MISSING([command_missing], [Jansson], [libjansson-dev])])])
+    [AQS_NOTE_MISSING([command_missing], [Jansson], [libjansson-dev])])
+  AC_CHECK_LIB([stdc++], [__cxa_demangle], [:],
+    [AQS_NOTE_MISSING([command_missing], [libstdc++ for demangling], [g++])])])
 AS_CASE([$enable_command:$command_missing],
   [yes: | auto:], [enable_command=yes],
   [no:* | auto:*], [enable_command=no],
   [yes:*], [missing="${missing:+$missing, }$command_missing.
-libdw and Jansson serve only the aqsshim command, which --disable-command leaves out"],
+With --disable-command, the library alone is built, and needs only liburcu"],
   [AC_MSG_ERROR([--enable-command takes yes, no or auto])])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([missing: $missing.])])
 AM_CONDITIONAL([BUILD_COMMAND], [test "$enable_command" = yes])

@@ -137,3 +137,9 @@ build() {
 		flock 9 && configure_build && quietly make -C "$AQS_BUILD" -j"$(nproc)" "$@"
 	} 9<"$AQS_BUILD" || die "the build failed"
 }
+
+# make_variable NAME: prints its value in the configured Makefile.
+make_variable() {
+	make -s --no-print-directory -C "$AQS_BUILD" --eval "print-variable: ; @echo \$($1)" \
+		print-variable
+}

@@ -2,9 +2,23 @@
 EXTRA_DIST += \
 	.clang-format \
 	.clang-tidy \
+	debian/aqsshim.install \
+	debian/changelog \
+	debian/control \
+	debian/copyright \
+	debian/libaqsshim0.install \
+	debian/libaqsshim0.lintian-overrides \
+	debian/rules \
+	debian/source/format \
+	debian/tests/command \
+	debian/tests/control \
+	debian/tests/library \
+	scripts/aqsshim.rpmlintrc \
+	scripts/aqsshim.spec \
 	scripts/check \
 	scripts/compile-flags.awk \
 	scripts/debian-packages.txt \
 	scripts/lib.sh \
 	scripts/lint \
+	scripts/package \
 	scripts/run

@@ -1,0 +1,66 @@
+Name:           aqsshim
+Version:        0.1.0
+Release:        1%{?dist}
+Summary:        Compare and profile lock contention in unmodified programs
+License:        LGPL-2.1-or-later
+Source0:        %{name}-%{version}.tar.gz
+ExclusiveArch:  x86_64 aarch64
+
+BuildRequires:  gcc
+BuildRequires:  gcc-c++
+BuildRequires:  make
+BuildRequires:  pkgconfig(check)
+BuildRequires:  pkgconfig(jansson)
+BuildRequires:  pkgconfig(libdw)
+BuildRequires:  pkgconfig(liburcu) >= 0.13
+BuildRequires:  procps-ng
+BuildRequires:  python3
+Requires:       lib%{name}%{?_isa} = %{version}-%{release}
+
+%description
+The aqsshim command runs a program under libaqsshim, measures whether it is
+faster than under glibc alone, and ranks its locks by the time spent waiting
+for them.
+
+%package -n lib%{name}
+Summary:        Queue-based replacement for the locks of glibc
+
+%description -n lib%{name}
+With LD_PRELOAD=libaqsshim.so, the mutexes, condition variables, semaphores,
+read-write locks and barriers of an unmodified program run on one queue-based
+synchronizer, modelled on Java's AbstractQueuedSynchronizer. Installing the
+library changes no program.
+
+%prep
+%autosetup
+
+%build
+%configure --disable-silent-rules --docdir=%{_docdir}/%{name}
+%make_build
+
+%install
+%make_install
+rm -f %{buildroot}%{_libdir}/libaqsshim.la
+
+%check
+%make_build check
+
+%post -n lib%{name} -p /sbin/ldconfig
+
+%postun -n lib%{name} -p /sbin/ldconfig
+
+%files
+%{_bindir}/aqsshim
+%{_datadir}/bash-completion/
+%{_mandir}/man1/aqsshim.1*
+%doc %{_docdir}/%{name}/
+
+%files -n lib%{name}
+%license COPYING
+%{_libdir}/libaqsshim.so
+%{_libdir}/libaqsshim.so.0*
+%{_mandir}/man7/libaqsshim.7*
+
+%changelog
+* Sun Dec 20 2026 aqsshim maintainers <maintainers@aqsshim.example> - 0.1.0-1
+- First release.
