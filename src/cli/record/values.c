@@ -1,0 +1,123 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * values.c - makes JSON values out of bytes and counters that may hold anything.
+ */
+#include "cli/record/values.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+	LONGEST_CHARACTER = 4,
+};
+
+static const char replacement[] = "\xef\xbf\xbd";
+
+/* The size of the character at `text`, or 0 if Jansson would refuse it. */
+static size_t character_size(const char *text, size_t left)
+{
+	for (size_t size = 1; size <= LONGEST_CHARACTER && size <= left; size++) {
+		json_t *probe = json_stringn(text, size);
+
+		if (probe) {
+			json_decref(probe);
+			return size;
+		}
+	}
+	return 0;
+}
+
+json_t *record_text(const char *text, size_t limit)
+{
+	size_t length = strnlen(text, limit);
+	json_t *value = json_stringn(text, length);
+	if (value)
+		return value;
+
+	char *repaired = malloc(length * strlen(replacement) + 1);
+	char *end = repaired;
+	if (!repaired)
+		return NULL;
+	for (size_t done = 0; done < length;) {
+		size_t size = character_size(text + done, length - done);
+
+		end = size > 0 ? mempcpy(end, text + done, size) : stpcpy(end, replacement);
+		done += size > 0 ? size : 1;
+	}
+	value = json_stringn(repaired, (size_t)(end - repaired));
+	free(repaired);
+	return value;
+}
+
+json_t *record_format(const char *format, ...)
+{
+	va_list arguments;
+	char *text;
+
+	va_start(arguments, format);
+	int length = vasprintf(&text, format, arguments);
+	va_end(arguments);
+	if (length < 0)
+		return NULL;
+
+	json_t *value = record_text(text, (size_t)length);
+	free(text);
+	return value;
+}
+
+json_int_t record_figure(uint64_t figure)
+{
+	return figure > INT64_MAX ? INT64_MAX : (json_int_t)figure;
+}
+
+uint64_t record_get(const json_t *object, const char *key)
+{
+	return (uint64_t)json_integer_value(json_object_get(object, key));
+}
+
+void record_add(json_t *object, const char *key, uint64_t amount)
+{
+	uint64_t sum = record_get(object, key) + (uint64_t)record_figure(amount);
+
+	json_object_set_new(object, key, json_integer(record_figure(sum)));
+}
+
+struct ranked {
+	json_t *value;
+	size_t position;
+	int (*compare)(const json_t *, const json_t *);
+};
+
+static int compare_ranked(const void *left, const void *right)
+{
+	const struct ranked *a = left;
+	const struct ranked *b = right;
+	int order = a->compare(a->value, b->value);
+
+	return order != 0 ? order : (a->position > b->position) - (a->position < b->position);
+}
+
+void record_sort(json_t *array, int (*compare)(const json_t *, const json_t *))
+{
+	size_t size = json_array_size(array);
+	struct ranked *ranks = size > 1 ? calloc(size, sizeof(*ranks)) : NULL;
+
+	if (!ranks)
+		return;
+	for (size_t i = 0; i < size; i++)
+		ranks[i] = (struct ranked){json_incref(json_array_get(array, i)), i, compare};
+	qsort(ranks, size, sizeof(*ranks), compare_ranked);
+	for (size_t i = 0; i < size; i++)
+		json_array_set_new(array, i, ranks[i].value);
+	free(ranks);
+}
+
+int record_larger_first(const json_t *a, const json_t *b, const char *key)
+{
+	uint64_t first = record_get(a, key);
+	uint64_t second = record_get(b, key);
+
+	return (first < second) - (first > second);
+}

@@ -1,0 +1,215 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * process.c - opens this process's record, once.
+ */
+#include "stats/process.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <linux/fs.h>
+#include <linux/futex.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <time.h>
+
+#include "stats/name.h"
+#include "stats/system.h"
+#include "stats/table.h"
+
+enum state {
+	UNOPENED,
+	OPENING,
+	OPEN,
+	FAILED,
+};
+
+struct stats_memory *stats_memory;
+
+/* These survive a fork. After stats_configure(), only the thread that is OPENING writes them. */
+static const char *mode_name;
+static int32_t configured_pid;
+static uint32_t generations;
+
+/* Puts fresh anonymous memory at `at`, or anywhere if that is NULL. */
+static struct stats_memory *map_blank(struct stats_memory *at)
+{
+	int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (at ? MAP_FIXED : 0);
+	struct stats_memory *memory = stats_map(at, sizeof(*memory), flags, -1);
+
+	if (memory) {
+		STATS_SYSCALL(madvise, memory, sizeof(memory->whole_pages), MADV_WIPEONFORK);
+		STATS_SYSCALL(madvise, memory, sizeof(memory->whole_pages), MADV_NOHUGEPAGE);
+	}
+	return memory;
+}
+
+bool stats_configure(const char *pattern, const char *mode)
+{
+	if (!stats_name_set(pattern))
+		return false;
+	mode_name = mode;
+	configured_pid = (int32_t)STATS_SYSCALL(getpid, 0);
+	stats_memory = map_blank(NULL);
+	if (!stats_memory)
+		stats_name_complain(stats_error_text(-ENOMEM));
+	return stats_memory != NULL;
+}
+
+static uint32_t read_command(char *command, size_t room)
+{
+	long fd = STATS_SYSCALL(openat, AT_FDCWD, "/proc/self/cmdline", O_RDONLY | O_CLOEXEC);
+	long size = 0;
+
+	if (fd >= 0) {
+		size = STATS_SYSCALL(read, fd, command, room);
+		STATS_SYSCALL(close, fd);
+	}
+	if (size <= 0) {
+		size = (long)strnlen(program_invocation_name, room);
+		memcpy(command, program_invocation_name, (size_t)size);
+	}
+	return (uint32_t)size;
+}
+
+static void describe_process(struct stats_header *header)
+{
+	struct timespec now = {0};
+
+	STATS_SYSCALL(clock_gettime, CLOCK_REALTIME, &now);
+	memset(header, 0, sizeof(*header));
+	memcpy(header->magic, STATS_MAGIC, sizeof(header->magic));
+	header->version = STATS_VERSION;
+	header->file_size = sizeof(*header);
+	header->pid = stats_memory->own.pid;
+	header->parent_pid = (int32_t)STATS_SYSCALL(getppid, 0);
+	header->started_unix_ns = stats_timespec_ns(&now);
+	memcpy(header->mode, mode_name, strnlen(mode_name, sizeof(header->mode)));
+	header->command_size = read_command(header->command, sizeof(header->command));
+	stats_tables_describe(header);
+}
+
+/* A write to a page that was written before needs new space on a copy-on-write file system. */
+static void forbid_copy_on_write(long fd)
+{
+	int flags = 0;
+
+	if (STATS_SYSCALL(ioctl, fd, FS_IOC_GETFLAGS, &flags) == 0) {
+		flags |= FS_NOCOW_FL;
+		STATS_SYSCALL(ioctl, fd, FS_IOC_SETFLAGS, &flags);
+	}
+}
+
+/*
+ * Turns the empty file `fd` into the mapped record. The header goes first, in one write, so that
+ * the file is a valid record from its first byte on. Returns 0 or a negated errno value.
+ */
+static long map_record(long fd)
+{
+	static struct stats_header header; /* too large for a signal stack */
+	struct stats_file *file = &stats_memory->file;
+	struct rlimit limit;
+
+	/* Going past the limit would raise SIGXFSZ. */
+	if (STATS_SYSCALL(prlimit64, 0, RLIMIT_FSIZE, NULL, &limit) == 0 &&
+	    limit.rlim_cur < sizeof(*file))
+		return -EFBIG;
+	forbid_copy_on_write(fd);
+	describe_process(&header);
+	long result = STATS_SYSCALL(pwrite64, fd, &header, sizeof(header), 0);
+	if (result != sizeof(header))
+		return result < 0 ? result : -ENOSPC;
+	result = STATS_SYSCALL(ftruncate, fd, sizeof(*file));
+	if (result < 0)
+		return result;
+	if (!stats_map(file, sizeof(*file), MAP_SHARED | MAP_FIXED, fd))
+		return -ENODEV;
+	/* Read-ahead would bring in large folios, and a write to one needs space for all of it. */
+	STATS_SYSCALL(madvise, file, sizeof(*file), MADV_RANDOM);
+	if (!stats_tables_start())
+		return -ENOSPC;
+	file->header.file_size = sizeof(*file);
+	return 0;
+}
+
+static enum state create_record(bool early)
+{
+	struct stats_private *own = &stats_memory->own;
+	enum stats_claim claim = STATS_CLAIM_EARLY;
+	const char *problem = NULL;
+
+	own->pid = (int32_t)STATS_SYSCALL(getpid, 0);
+	own->generation = ++generations;
+	if (!early)
+		claim = own->pid == configured_pid ? STATS_CLAIM_PROGRAM : STATS_CLAIM_CHILD;
+
+	long fd = stats_name_claim(own->pid, claim, &problem);
+	if (fd >= 0) {
+		long result = map_record(fd);
+
+		if (result < 0) {
+			problem = stats_error_text(result);
+			stats_name_give_up();
+		}
+		/* The mapping keeps the file, and the lock on it, for as long as we live. */
+		STATS_SYSCALL(close, fd);
+	}
+	if (problem) {
+		stats_name_complain(problem);
+		return FAILED;
+	}
+	return fd >= 0 ? OPEN : UNOPENED;
+}
+
+/*
+ * The opener takes no lock, calls nothing that can be interposed, and has every signal blocked,
+ * the one for cancellation too. So it always finishes, and others can wait for it whatever locks
+ * they hold.
+ */
+static void try_to_open(bool early)
+{
+	_Atomic uint32_t *state = &stats_memory->own.state;
+	uint32_t expected = UNOPENED;
+	uint64_t all = UINT64_MAX;
+	uint64_t blocked = 0;
+
+	STATS_SYSCALL(rt_sigprocmask, SIG_SETMASK, &all, &blocked, sizeof(all));
+	/* Acquire: pairs with the release below, made by an early opener that stood back. */
+	if (atomic_compare_exchange_strong_explicit(state, &expected, OPENING, memory_order_acquire,
+						    memory_order_relaxed)) {
+		/* Release: pairs with the acquire in stats_open() and publishes the mapping. */
+		atomic_store_explicit(state, create_record(early), memory_order_release);
+		STATS_SYSCALL(futex, state, FUTEX_WAKE_PRIVATE, INT_MAX);
+	}
+	STATS_SYSCALL(rt_sigprocmask, SIG_SETMASK, &blocked, NULL, sizeof(blocked));
+}
+
+void stats_open_early(void)
+{
+	try_to_open(true);
+}
+
+bool stats_open(void)
+{
+	_Atomic uint32_t *state = &stats_memory->own.state;
+
+	for (;;) {
+		/* Acquire: pairs with the release in try_to_open(). */
+		uint32_t seen = atomic_load_explicit(state, memory_order_acquire);
+
+		if (seen == UNOPENED)
+			try_to_open(false);
+		else if (seen == OPENING)
+			STATS_SYSCALL(futex, state, FUTEX_WAIT_PRIVATE, OPENING, NULL);
+		else
+			return seen == OPEN;
+	}
+}
+
+void stats_after_fork(void)
+{
+	/* An earlier fork handler may have taken a lock, and so opened the child's own record. */
+	if (stats_memory->own.pid != STATS_SYSCALL(getpid, 0))
+		map_blank(stats_memory);
+}

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * process.h - this process's record: its memory, and when it is opened.
+ *
+ *   UNOPENED --first thread to need it--> OPENING --> OPEN or FAILED
+ *       ^                                                  |
+ *       +----------------- fork, in the child -------------+
+ *
+ * The indexes and the state are in memory that the kernel zeroes in a forked child. So the child
+ * finds none of its parent's locks, comes to stats_open(), and maps a file of its own in the place
+ * of its parent's.
+ */
+#ifndef AQS_STATS_PROCESS_H
+#define AQS_STATS_PROCESS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "stats/format.h"
+
+enum {
+	STATS_MAX_LOCKS = 65536,
+	STATS_MAX_WAITS = 16384,
+	STATS_MAX_SITES = 32768,
+	STATS_MAX_STACKS = 16384,
+	STATS_MAX_MODULES = 512,
+	/* An index has this many slots to each entry, which keeps its probes short. */
+	STATS_INDEX_SPREAD = 4,
+	STATS_LOCK_INDEX_BITS = 18,
+	STATS_PROBES = 32,
+	STATS_LARGEST_PAGE = 65536,
+};
+
+/* The mapped file. It is sparse: a page takes disk space when its first entry is handed out. */
+struct stats_file {
+	struct stats_header header;
+	struct stats_lock locks[STATS_MAX_LOCKS];
+	_Atomic uint64_t counts[STATS_STRIPES * STATS_MAX_LOCKS];
+	struct stats_times holds[STATS_MAX_LOCKS];
+	struct stats_waits waits[STATS_MAX_WAITS];
+	struct stats_site sites[STATS_MAX_SITES];
+	struct stats_stack stacks[STATS_MAX_STACKS];
+	struct stats_module modules[STATS_MAX_MODULES];
+};
+
+struct stats_private {
+	_Atomic uint64_t lock_index[(1 << STATS_LOCK_INDEX_BITS) + STATS_PROBES];
+	_Atomic uint32_t site_index[STATS_INDEX_SPREAD * STATS_MAX_SITES];
+	_Atomic uint32_t stack_index[STATS_INDEX_SPREAD * STATS_MAX_STACKS];
+	_Atomic uint32_t module_index[STATS_INDEX_SPREAD * STATS_MAX_MODULES];
+	_Atomic uint32_t state;
+	_Atomic uint32_t stripes_given;
+	atomic_bool disk_full;
+	/* Differs from every ancestor's: tells a wait or a hold that began before a fork. */
+	uint32_t generation;
+	int32_t pid;
+};
+
+/* One mapping, so that a lock's fast path reaches the index and the counters from one pointer. */
+struct stats_memory {
+	union {
+		struct stats_private own;
+		char whole_pages[(sizeof(struct stats_private) / STATS_LARGEST_PAGE + 1) *
+				 STATS_LARGEST_PAGE];
+	};
+	struct stats_file file;
+};
+
+/* NULL until stats_configure(); the same ever after. */
+extern __attribute__((visibility("hidden"))) struct stats_memory *stats_memory;
+
+/*
+ * Asks for a record at `pattern`, in which %p is the pid. Call it once, and publish its effects
+ * before any thread uses the rest of the interface. Returns false, having said why on stderr, if
+ * nothing can be recorded.
+ */
+bool stats_configure(const char *pattern, const char *mode);
+
+/*
+ * Opens the record now if that moves no other record aside, so that a server has it before it
+ * drops its privileges or enters a sandbox. Optional.
+ */
+void stats_open_early(void);
+
+/* Opens the record if this is its first use. Returns whether it is open. */
+bool stats_open(void);
+
+/* Lets go of the parent's record at once, so that it shows as ended when the parent has. */
+void stats_after_fork(void);
+
+#endif

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * table.h - hands out entries of the open record's tables, without locks.
+ */
+#ifndef AQS_STATS_TABLE_H
+#define AQS_STATS_TABLE_H
+
+#include "stats/process.h"
+
+/* An odd number near 2^64 divided by the golden ratio: its multiples spread most evenly. */
+#define STATS_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
+
+/*
+ * A table's last quarter is kept for what a profile is for, mutexes and read-write locks that are
+ * waited for, so that a program that makes short-lived objects without end cannot crowd them out.
+ */
+enum stats_room {
+	STATS_COMMON_ROOM,
+	STATS_ALL_ROOM,
+};
+
+/* A search for the entry that starts with `key`. */
+struct stats_search {
+	enum stats_table_id table;
+	enum stats_room room;
+	const void *key;
+	size_t key_size;
+	/* If not NULL, completes a new entry before other threads can find it. */
+	void (*fill)(void *entry, const void *context);
+	const void *context;
+};
+
+/* Writes the tables' positions into a new header. */
+void stats_tables_describe(struct stats_header *header);
+
+/* Prepares a file just mapped. Returns false if the disk is full. */
+bool stats_tables_start(void);
+
+/* Returns the number of a new zeroed entry, or 0 if the table or the disk is full. */
+uint32_t stats_table_add(enum stats_table_id table, enum stats_room room);
+
+/* Finds or adds a site, a stack or a module. Returns its number, or 0 if there is no room. */
+uint32_t stats_table_intern(const struct stats_search *search);
+
+uint64_t stats_hash(const void *bytes, size_t size);
+
+/* Relaxed, here and for every other counter: each is a figure of its own and orders nothing. */
+static inline void stats_add(_Atomic uint64_t *counter, uint64_t amount)
+{
+	if (amount > 0)
+		atomic_fetch_add_explicit(counter, amount, memory_order_relaxed);
+}
+
+void stats_times_add(struct stats_times *times, uint64_t ns);
+
+#endif

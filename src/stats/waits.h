@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * waits.h - records the calls that had to wait, and where they came from.
+ */
+#ifndef AQS_STATS_WAITS_H
+#define AQS_STATS_WAITS_H
+
+#include "stats/locks.h"
+
+/*
+ * A wait in progress. It owns nothing, so a waiter that is cancelled or jumps out of a signal
+ * handler may just abandon it.
+ */
+struct stats_wait {
+	uint64_t since_ns;
+	uint32_t generation; /* 0 if nothing is being recorded */
+	uint32_t number;
+	enum stats_room room;
+};
+
+struct stats_outcome {
+	uint64_t parks;
+	uint64_t transfers;
+	bool timed_out;
+};
+
+/* Finds the lock now, because it may have been destroyed by the time the wait ends. */
+struct stats_wait stats_wait_begin(const struct stats_object *object);
+
+/* Returns false if the wait belongs to no open record, in which case its number is void. */
+bool stats_wait_end(const struct stats_wait *wait, const struct stats_outcome *outcome);
+
+#endif
