@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+bin_PROGRAMS += aqsshim
+aqsshim_SOURCES = \
+	src/cli/ab/command.c \
+	src/cli/ab/comparison.c src/cli/ab/comparison.h \
+	src/cli/ab/contention.c src/cli/ab/contention.h \
+	src/cli/ab/estimate.c src/cli/ab/estimate.h \
+	src/cli/ab/experiment.c src/cli/ab/experiment.h \
+	src/cli/ab/metric.c src/cli/ab/metric.h \
+	src/cli/ab/plots.c src/cli/ab/plots.h \
+	src/cli/ab/progress.c src/cli/ab/progress.h \
+	src/cli/ab/trial.c \
+	src/cli/ab/view.c \
+	src/cli/base/document.c src/cli/base/document.h \
+	src/cli/base/message.c src/cli/base/message.h \
+	src/cli/base/options.c src/cli/base/options.h \
+	src/cli/base/savefile.c src/cli/base/savefile.h \
+	src/cli/base/scratch.c src/cli/base/scratch.h \
+	src/cli/base/text.c src/cli/base/text.h \
+	src/cli/base/units.c src/cli/base/units.h \
+	src/cli/commands.h \
+	src/cli/launch/child.c src/cli/launch/child.h \
+	src/cli/launch/descendants.c src/cli/launch/descendants.h \
+	src/cli/launch/library.c src/cli/launch/library.h \
+	src/cli/launch/shim.c src/cli/launch/shim.h \
+	src/cli/launch/target.c src/cli/launch/target.h \
+	src/cli/main.c \
+	src/cli/profile/command.c \
+	src/cli/profile/histogram.c src/cli/profile/histogram.h \
+	src/cli/profile/recording.c src/cli/profile/recording.h \
+	src/cli/profile/view.c src/cli/profile/view.h \
+	src/cli/report.c \
+	src/cli/run.c \
+	src/cli/view/chart.c src/cli/view/chart.h \
+	src/cli/view/output.c src/cli/view/output.h \
+	src/cli/view/page.c src/cli/view/page.h \
+	src/cli/view/style.h \
+	src/cli/view/table.c src/cli/view/table.h \
+	src/cli/view/view.c src/cli/view/view.h
+aqsshim_CPPFLAGS = $(AM_CPPFLAGS) $(DW_CFLAGS) $(JANSSON_CFLAGS) \
+	-DAQS_BINDIR='"$(bindir)"' -DAQS_LIBDIR='"$(libdir)"'
+aqsshim_LDADD = librecord.la $(DW_LIBS) $(JANSSON_LIBS) -lm
+
+dist_man1_MANS = docs/man/aqsshim.1
+dist_man7_MANS = docs/man/libaqsshim.7
+
+bashcompletiondir = $(datadir)/bash-completion/completions
+dist_bashcompletion_DATA = src/cli/completion/aqsshim

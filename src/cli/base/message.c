@@ -1,0 +1,52 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * message.c - the command's diagnostics.
+ */
+#include "cli/base/message.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "cli/base/text.h"
+
+PRINTF_LIKE(1, 0) static void complain_va(const char *pattern, va_list arguments)
+{
+	char *raw = text_format_va(pattern, arguments);
+	char *line = text_printable(raw);
+
+	fprintf(stderr, "aqsshim: %s\n", line);
+	free(line);
+	free(raw);
+}
+
+void complain(const char *pattern, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, pattern);
+	complain_va(pattern, arguments);
+	va_end(arguments);
+}
+
+void usage_error(const char *subcommand, const char *pattern, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, pattern);
+	complain_va(pattern, arguments);
+	va_end(arguments);
+	fprintf(stderr, "Try 'aqsshim %s%s--help'.\n", subcommand ? subcommand : "",
+		subcommand ? " " : "");
+	exit(EXIT_USAGE);
+}
+
+void *allocated(void *memory)
+{
+	if (!memory) {
+		fputs("aqsshim: out of memory\n", stderr);
+		exit(EXIT_FAILURE);
+	}
+	return memory;
+}

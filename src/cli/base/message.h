@@ -1,0 +1,28 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * message.h - the command's diagnostics and exit statuses.
+ */
+#ifndef CLI_MESSAGE_H
+#define CLI_MESSAGE_H
+
+#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+
+/* Beside EXIT_SUCCESS and EXIT_FAILURE. The last three are the shell's. */
+enum {
+	EXIT_USAGE = 2,
+	EXIT_CANNOT_RUN = 126,
+	EXIT_NOT_FOUND = 127,
+	EXIT_SIGNAL_BASE = 128,
+};
+
+/* Prints "aqsshim: ..." as one line on stderr. */
+void complain(const char *pattern, ...) PRINTF_LIKE(1, 2);
+
+/* Complains, points at the help of `subcommand` (NULL: the main help), and exits. */
+_Noreturn void usage_error(const char *subcommand, const char *pattern, ...) PRINTF_LIKE(2, 3);
+
+/* Returns the result of an allocation, or exits if it failed. */
+void *allocated(void *memory) __attribute__((returns_nonnull));
+
+#endif

@@ -1,0 +1,82 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * options.c - what the subcommands' option parsers share.
+ */
+#include "cli/base/options.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/base/text.h"
+
+enum {
+	COUNT_MAX = 100000
+};
+
+/* getopt's string of short options: those whose `val` is a letter. */
+static char *short_options(const struct options *options)
+{
+	char *letters = text_format("%s:", options->anywhere ? "" : "+");
+
+	for (const struct option *option = options->known; option->name; option++)
+		if (option->val >= 'a' && option->val <= 'z')
+			text_append(&letters, "%c%s", option->val, option->has_arg ? ":" : "");
+	return letters;
+}
+
+int options_next(const struct options *options)
+{
+	char *letters = short_options(options);
+	int found = getopt_long(options->argc, options->argv, letters, options->known, NULL);
+	const char *word = options->argv[optind - 1];
+
+	free(letters);
+	if (found == 'h') {
+		fputs(options->help, stdout);
+		exit(EXIT_SUCCESS);
+	}
+	if (found == ':')
+		usage_error(options->argv[0], "%s needs a value", word);
+	if (found == '?' && optopt && !text_starts_with(word, "--"))
+		usage_error(options->argv[0], "unknown option '-%c'", optopt);
+	if (found == '?')
+		usage_error(options->argv[0], "unknown option '%s'", word);
+	return found;
+}
+
+unsigned options_count(const struct options *options, const char *name, unsigned least)
+{
+	char *end;
+	unsigned long count = strtoul(optarg, &end, 10);
+
+	if (!isdigit((unsigned char)*optarg) || *end || count < least || count > COUNT_MAX)
+		usage_error(options->argv[0], "%s needs a whole number from %u to %d, not '%s'",
+			    name, least, COUNT_MAX, optarg);
+	return (unsigned)count;
+}
+
+/* As in the library, case and surrounding spaces do not matter. */
+const char *options_mode(const struct options *options, const char *word)
+{
+	static const char *const modes[] = {"fast", "fair", "glibc", NULL};
+	const char *start = word + strspn(word, " \t");
+
+	for (const char *const *mode = modes; *mode; mode++) {
+		size_t length = strlen(*mode);
+
+		if (strncasecmp(start, *mode, length) == 0 &&
+		    !start[length + strspn(start + length, " \t")])
+			return *mode;
+	}
+	usage_error(options->argv[0], "unknown mode '%s': choose fast, fair or glibc", word);
+}
+
+char **options_operands(const struct options *options, const char *what)
+{
+	if (optind >= options->argc)
+		usage_error(options->argv[0], "no %s given", what);
+	return options->argv + optind;
+}

@@ -1,0 +1,196 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * child.c - runs a command to its end and measures it.
+ *
+ * Signals are blocked and taken with sigwaitinfo(), so there is no handler and no moment at which
+ * one can be missed. While a command runs this process sleeps, and takes no CPU from it.
+ */
+#include "cli/launch/child.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "cli/base/text.h"
+#include "cli/launch/descendants.h"
+
+enum {
+	SECOND_NS = 1000 * 1000 * 1000
+};
+
+static sigset_t interrupts;
+static sigset_t original_mask;
+static int interruption;
+
+int64_t child_clock_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (int64_t)now.tv_sec * SECOND_NS + now.tv_nsec;
+}
+
+static sigset_t awaited_signals(void)
+{
+	sigset_t signals = interrupts;
+
+	sigaddset(&signals, SIGCHLD);
+	return signals;
+}
+
+void child_setup(void)
+{
+	struct sigaction hangup;
+
+	sigemptyset(&interrupts);
+	sigaddset(&interrupts, SIGINT);
+	sigaddset(&interrupts, SIGTERM);
+	if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* nohup */
+		sigaddset(&interrupts, SIGHUP);
+	signal(SIGCHLD, SIG_DFL);
+
+	sigset_t blocked = awaited_signals();
+
+	sigprocmask(SIG_BLOCK, &blocked, &original_mask);
+	descendants_adopt();
+}
+
+int child_interruption(void)
+{
+	if (!interruption) {
+		int pending = sigtimedwait(&interrupts, NULL, &(struct timespec){0});
+
+		interruption = pending > 0 ? pending : 0;
+	}
+	if (interruption)
+		descendants_end(SIGTERM);
+	return interruption;
+}
+
+int child_exec_failed(const char *command, int error)
+{
+	bool searched = error == ENOENT && !strchr(command, '/');
+
+	complain("cannot run %s: %s", command, searched ? "command not found" : strerror(error));
+	return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+}
+
+/* In the new process. If exec fails, its errno goes down the pipe `report`. */
+static _Noreturn void become(const struct child *child, int report)
+{
+	prctl(PR_SET_PDEATHSIG, SIGTERM);
+	for (int fd = 0; fd < 3; fd++)
+		if (child->streams[fd] != CHILD_INHERIT)
+			dup2(child->streams[fd], fd);
+	sigprocmask(SIG_SETMASK, &original_mask, NULL);
+	execvp(child->argv[0], child->argv);
+
+	int error = errno;
+
+	_exit(write(report, &error, sizeof(error)) < 0 ? EXIT_FAILURE : EXIT_CANNOT_RUN);
+}
+
+/*
+ * Returns 0 or an errno value. Not posix_spawn(): a child that shares our memory until it execs
+ * has all of that counted in its peak.
+ */
+static int start(const struct child *child, pid_t *pid)
+{
+	int report[2];
+
+	if (pipe2(report, O_CLOEXEC) != 0)
+		return errno;
+	*pid = fork();
+	if (*pid == 0)
+		become(child, report[1]);
+
+	int error = *pid < 0 ? errno : 0;
+
+	close(report[1]);
+	if (!error && read(report[0], &error, sizeof(error)) > 0)
+		waitpid(*pid, NULL, 0);
+	close(report[0]);
+	return error;
+}
+
+/* Reaps every child that has ended, adopted ones too. True once `pid` is among them. */
+static bool reap(pid_t pid, struct outcome *outcome)
+{
+	int status;
+	pid_t ended;
+
+	while ((ended = wait4(-1, &status, WNOHANG, &outcome->usage)) != pid)
+		if (ended <= 0)
+			return false;
+	outcome->signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+	outcome->exit_status =
+		outcome->signal ? EXIT_SIGNAL_BASE + outcome->signal : WEXITSTATUS(status);
+	return true;
+}
+
+/*
+ * Lets a patient command see the signal, and kills it if the user insists. One sender can reach us
+ * twice in an instant, as timeout(1) does, so a repeat counts only after a second.
+ */
+static void pass_on(pid_t pid, const siginfo_t *info)
+{
+	static int64_t first_ns;
+
+	if (!first_ns) {
+		first_ns = child_clock_ns();
+		if (info->si_code != SI_KERNEL) /* the terminal has told it already */
+			kill(pid, info->si_signo);
+	} else if (child_clock_ns() - first_ns > SECOND_NS) {
+		kill(pid, SIGKILL);
+	}
+}
+
+static void await(const struct child *child, pid_t pid, struct outcome *outcome)
+{
+	sigset_t awaited = awaited_signals();
+	siginfo_t info;
+
+	while (!reap(pid, outcome)) {
+		if (sigwaitinfo(&awaited, &info) < 0 || info.si_signo == SIGCHLD)
+			continue;
+		if (!interruption)
+			interruption = info.si_signo;
+		if (!child->patient) {
+			outcome->exit_status = EXIT_SIGNAL_BASE + interruption;
+			descendants_end(SIGTERM);
+			return;
+		}
+		pass_on(pid, &info);
+	}
+}
+
+bool child_run(const struct child *child, struct outcome *outcome)
+{
+	int64_t start_ns = child_clock_ns();
+	pid_t pid = 0;
+	int error = start(child, &pid);
+
+	*outcome = (struct outcome){0};
+	if (error) {
+		outcome->exit_status = child_exec_failed(child->argv[0], error);
+		return false;
+	}
+	await(child, pid, outcome);
+	outcome->wall_ns = child_clock_ns() - start_ns;
+	return true;
+}
+
+char *child_describe(const struct outcome *outcome)
+{
+	if (outcome->signal)
+		return text_format("was killed by signal %d (%s)", outcome->signal,
+				   strsignal(outcome->signal));
+	return text_format("exited with status %d", outcome->exit_status);
+}

@@ -1,0 +1,90 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * recording.c - a private folder that takes the record files of one run.
+ */
+#include "cli/profile/recording.h"
+
+#include <dirent.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/base/scratch.h"
+#include "cli/base/text.h"
+#include "cli/record/record.h"
+
+struct files {
+	char **paths;
+	size_t count;
+};
+
+/* An empty file is left by a process that was killed as it started. */
+static struct files list_files(const char *folder, bool with_empty)
+{
+	struct files files = {0};
+	DIR *directory = opendir(folder);
+	struct stat status;
+
+	if (!directory)
+		return files;
+	for (const struct dirent *entry; (entry = readdir(directory));) {
+		if (fstatat(dirfd(directory), entry->d_name, &status, 0) != 0 ||
+		    !S_ISREG(status.st_mode) || (status.st_size == 0 && !with_empty))
+			continue;
+		files.paths = allocated(reallocarray(files.paths, files.count + 1, sizeof(char *)));
+		files.paths[files.count++] = text_format("%s/%s", folder, entry->d_name);
+	}
+	closedir(directory);
+	return files;
+}
+
+static void free_files(const struct files *files)
+{
+	for (size_t i = 0; i < files->count; i++)
+		free(files->paths[i]);
+	free(files->paths);
+}
+
+bool recording_open(struct recording *recording)
+{
+	*recording = (struct recording){.folder = scratch_folder()};
+	if (recording->folder)
+		recording->pattern = text_format("%s/%%p", recording->folder);
+	return recording->folder != NULL;
+}
+
+json_t *recording_load(struct recording *recording)
+{
+	struct files files = list_files(recording->folder, false);
+	char error[2 * PATH_MAX];
+	json_t *profile = NULL;
+
+	if (files.count == 0) {
+		complain("nothing was recorded: the shim did not take effect in the program");
+	} else {
+		profile = record_load((const char *const *)files.paths, files.count, error,
+				      sizeof(error));
+		recording->keep = !profile;
+	}
+	if (recording->keep)
+		complain("%s; the records are kept in %s", error, recording->folder);
+	free_files(&files);
+	return profile;
+}
+
+void recording_close(struct recording *recording)
+{
+	if (!recording->keep) {
+		struct files files = list_files(recording->folder, true);
+
+		for (size_t i = 0; i < files.count; i++)
+			unlink(files.paths[i]);
+		free_files(&files);
+		rmdir(recording->folder);
+	}
+	free(recording->pattern);
+	free(recording->folder);
+}

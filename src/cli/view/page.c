@@ -1,0 +1,153 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * page.c - a report's text, for the terminal and for HTML.
+ */
+#include "cli/view/page.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/base/text.h"
+#include "cli/view/style.h"
+
+static const struct {
+	const char *ansi;
+	const char *class;
+} TONES[] = {
+	[TONE_PLAIN] = {"0", "plain"}, [TONE_STRONG] = {"1", "strong"},
+	[TONE_FAINT] = {"2", "faint"}, [TONE_GOOD] = {"1;32", "good"},
+	[TONE_BAD] = {"1;31", "bad"},  [TONE_WARNING] = {"33", "warning"},
+};
+
+bool page_wants_color(FILE *out)
+{
+	const char *refusal = getenv("NO_COLOR");
+	const char *terminal = getenv("TERM");
+
+	return isatty(fileno(out)) && !(refusal && *refusal) && terminal &&
+	       strcmp(terminal, "dumb") != 0;
+}
+
+static void put_html(FILE *out, const char *text)
+{
+	for (; *text; text++) {
+		if (strchr("<>&\"'", *text))
+			fprintf(out, "&#%d;", *text);
+		else
+			putc(*text, out);
+	}
+}
+
+void page_span(struct page *page, enum tone tone, const char *text)
+{
+	char *printable = text_printable(text);
+
+	if (page->html && tone != TONE_PLAIN) {
+		fprintf(page->out, "<span class=\"%s\">", TONES[tone].class);
+		put_html(page->out, printable);
+		fputs("</span>", page->out);
+	} else if (page->html) {
+		put_html(page->out, printable);
+	} else if (page->color && tone != TONE_PLAIN) {
+		fprintf(page->out, "\033[%sm%s\033[0m", TONES[tone].ansi, printable);
+	} else {
+		fputs(printable, page->out);
+	}
+	free(printable);
+}
+
+/* A line of the terminal, or an element named `tag`. */
+static void put_block(struct page *page, const char *tag, enum tone tone, const char *text)
+{
+	if (page->html)
+		fprintf(page->out, "<%s>", tag);
+	else
+		fprintf(page->out, "%*s", page->indent, "");
+	page_span(page, tone, text);
+	if (page->html)
+		fprintf(page->out, "</%s>", tag);
+	putc('\n', page->out);
+}
+
+PRINTF_LIKE(4, 0)
+static void format_block(struct page *page, const char *tag, enum tone tone, const char *pattern,
+			 va_list arguments)
+{
+	char *text = text_format_va(pattern, arguments);
+
+	put_block(page, tag, tone, text);
+	free(text);
+}
+
+void page_begin(struct page *page, const char *title, const char *command)
+{
+	if (!page->html) {
+		page_line(page, TONE_STRONG, "%s: %s", title, command);
+		return;
+	}
+	fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+	      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+	      "<meta http-equiv=\"Content-Security-Policy\" "
+	      "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n",
+	      page->out);
+
+	char *name = text_format("%s: %s", title, command);
+
+	put_block(page, "title", TONE_PLAIN, name);
+	free(name);
+	fprintf(page->out, "<style>\n%s</style>\n</head>\n<body>\n<main>\n", STYLE_SHEET);
+	put_block(page, "h1", TONE_PLAIN, title);
+	put_block(page, "pre", TONE_PLAIN, command);
+}
+
+void page_end(struct page *page)
+{
+	if (page->html)
+		fputs("</main>\n</body>\n</html>\n", page->out);
+}
+
+void page_heading(struct page *page, const char *pattern, ...)
+{
+	va_list arguments;
+
+	putc('\n', page->out);
+	va_start(arguments, pattern);
+	format_block(page, "h2", TONE_STRONG, pattern, arguments);
+	va_end(arguments);
+}
+
+void page_line(struct page *page, enum tone tone, const char *pattern, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, pattern);
+	format_block(page, "p", tone, pattern, arguments);
+	va_end(arguments);
+}
+
+void page_banner(struct page *page, enum tone tone, const char *text)
+{
+	putc('\n', page->out);
+	put_block(page, "aside", tone, text);
+}
+
+void page_card_begin(struct page *page, const char *pattern, ...)
+{
+	va_list arguments;
+
+	fputs(page->html ? "<section>\n" : "\n", page->out);
+	page->indent = 2;
+	va_start(arguments, pattern);
+	format_block(page, "h3", TONE_STRONG, pattern, arguments);
+	va_end(arguments);
+	page->indent = 5;
+}
+
+void page_card_end(struct page *page)
+{
+	if (page->html)
+		fputs("</section>\n", page->out);
+	page->indent = 0;
+}

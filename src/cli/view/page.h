@@ -1,0 +1,51 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * page.h - a report's text and tables, written once for both the terminal and HTML.
+ *
+ * Every string given to a page is data: it is escaped for HTML, and cannot steer a terminal.
+ */
+#ifndef CLI_PAGE_H
+#define CLI_PAGE_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "cli/base/message.h"
+
+enum tone {
+	TONE_PLAIN,
+	TONE_STRONG,
+	TONE_FAINT,
+	TONE_GOOD,
+	TONE_BAD,
+	TONE_WARNING
+};
+
+struct page {
+	FILE *out;
+	bool html;
+	bool color;
+	size_t top; /* how many entries of a ranking to show */
+	int indent;
+};
+
+/* Whether `out` is a terminal that wants color. */
+bool page_wants_color(FILE *out);
+
+void page_begin(struct page *page, const char *title, const char *command);
+void page_end(struct page *page);
+void page_heading(struct page *page, const char *pattern, ...) PRINTF_LIKE(2, 3);
+void page_line(struct page *page, enum tone tone, const char *pattern, ...) PRINTF_LIKE(3, 4);
+
+/* The conclusion, set apart. */
+void page_banner(struct page *page, enum tone tone, const char *text);
+
+/* A titled group of lines. */
+void page_card_begin(struct page *page, const char *pattern, ...) PRINTF_LIKE(2, 3);
+void page_card_end(struct page *page);
+
+/* Text within a line, a table cell or a chart. */
+void page_span(struct page *page, enum tone tone, const char *text);
+
+#endif

@@ -1,0 +1,89 @@
+/*
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ *
+ * table.c - a table on a page.
+ */
+#include "cli/view/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/base/text.h"
+
+void table_add(struct table *table, enum tone tone, const char *text)
+{
+	table->cells = allocated(reallocarray(table->cells, table->count + 1, sizeof(struct cell)));
+	table->cells[table->count++] = (struct cell){text_printable(text), tone};
+}
+
+void table_format(struct table *table, enum tone tone, const char *pattern, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, pattern);
+	char *text = text_format_va(pattern, arguments);
+	va_end(arguments);
+	table_add(table, tone, text);
+	free(text);
+}
+
+void table_titles(struct table *table, const char *titles)
+{
+	for (const char *end = NULL; !end || *end; titles = end + 1) {
+		end = strchrnul(titles, '|');
+		table_format(table, TONE_FAINT, "%.*s", (int)(end - titles), titles);
+	}
+}
+
+static void write_html(const struct table *table, size_t columns, struct page *page)
+{
+	fputs("<div class=\"table\"><table>\n", page->out);
+	for (size_t i = 0; i < table->count; i++) {
+		const char *tag = i < columns ? "th" : "td";
+
+		fprintf(page->out, "%s<%s%s>", i % columns ? "" : "<tr>", tag,
+			table->columns[i % columns] == 'n' ? " class=\"number\"" : "");
+		page_span(page, table->cells[i].tone, table->cells[i].text);
+		fprintf(page->out, "</%s>%s", tag, (i + 1) % columns ? "" : "</tr>\n");
+	}
+	fputs("</table></div>\n", page->out);
+}
+
+static void write_text(const struct table *table, size_t columns, struct page *page)
+{
+	size_t *widths = allocated(calloc(columns, sizeof(*widths)));
+	size_t first = table->bare ? columns : 0;
+	size_t gap = 0; /* spaces owed, so that no line ends in any */
+
+	for (size_t i = first; i < table->count; i++)
+		if (text_width(table->cells[i].text) > widths[i % columns])
+			widths[i % columns] = text_width(table->cells[i].text);
+
+	for (size_t i = first; i < table->count; i++) {
+		const struct cell *cell = &table->cells[i];
+		size_t padding = widths[i % columns] - text_width(cell->text);
+		bool right = table->columns[i % columns] == 'n';
+
+		gap = (i % columns ? gap : (size_t)page->indent) + 2 + (right ? padding : 0);
+		if (*cell->text) {
+			fprintf(page->out, "%*s", (int)gap, "");
+			page_span(page, cell->tone, cell->text);
+			gap = 0;
+		}
+		gap += right ? 0 : padding;
+		if ((i + 1) % columns == 0)
+			putc('\n', page->out);
+	}
+	free(widths);
+}
+
+void table_finish(struct table *table, struct page *page)
+{
+	size_t columns = strlen(table->columns);
+
+	if (columns > 0 && table->count > columns)
+		(page->html ? write_html : write_text)(table, columns, page);
+	for (size_t i = 0; i < table->count; i++)
+		free(table->cells[i].text);
+	free(table->cells);
+}
