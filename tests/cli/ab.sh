@@ -1,0 +1,94 @@
+#!/bin/bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
+#
+# aqsshim ab: order, samples, verdicts and failures. Figures are printed, so nothing is timed.
+# shellcheck disable=SC2016 # quoted scripts are for the shells under test
+# shellcheck source=tests/cli/lib.sh
+. "$AQS_SRCDIR/tests/cli/lib.sh"
+need jq
+
+exits 0 env LD_PRELOAD="libm.so.6:$AQS_LIB" AQSSHIM_MODE=fair AQSSHIM_STATS=stats-%p \
+	aqsshim ab --runs 4 --json ab.json --prepare 'echo "prepare $LD_PRELOAD" >>log' -- \
+	sh -c 'echo "${AQSSHIM_MODE-none} $LD_PRELOAD${AQSSHIM_STATS-}" >>log; echo noise; sleep 0.02'
+is <(grep -v prepare log | cut -d' ' -f1 | xargs) 'none fast none fast fast none fast none none fast'
+is <(grep -Ecx '(none|prepare) libm.so.6' log) 15
+is <(grep -Ecx 'fast libm.so.6:/.*/libaqsshim.so[.0-9a-f]*' log) 5
+for row in 'wall time' 'CPU time' 'context switches' 'peak memory'; do
+	has out "$row .* [0-9.]+ to [0-9.]+"
+done
+lacks out '^noise'
+is err ''
+holds ab.json '.measure == "wall_ns" and .rounds == 4 and [.modes[].mode] == ["none", "fast"]'
+holds ab.json '[.modes[].samples[].sequence] == [1, 4, 6, 7, 2, 3, 5, 8]'
+holds ab.json 'all(.modes[].samples[]; .wall_ns >= 2e7 and .peak_rss_bytes > 1e5 and
+	.context_switches > 0 and .cpu_ns == .user_ns + .system_ns and .cpu_ns > 0)'
+is <(tail -n 1 out) "$(jq -r .summary ab.json)"
+
+# judged VERDICT FIGURE OPTION...: the program prints 100, but FIGURE in fast mode.
+judged() {
+	exits 0 aqsshim ab -r 3 -w 0 --json ab.json --metric 'rate: (\d[\d.]*)' "${@:3}" -- \
+		sh -c 'echo "rate: 1"; [ "$AQSSHIM_MODE" = fast ] || set 100; echo "rate: $1"' sh "$2"
+	holds ab.json ".verdict == \"$1\""
+}
+judged faster 200
+has out 'is 2.00 times faster'
+holds ab.json '[.modes[].samples[].metric] == [100, 100, 100, 200, 200, 200]'
+judged slower 25
+has out 'is 4.00 times slower'
+judged faster 50 --lower-is-better
+judged slower 200 --lower-is-better
+judged no-difference 101.5
+has out '^No difference of 2% or more'
+judged faster 101.5 --min-effect 1%
+judged no-difference 200 --runs 1
+judged faster 200 --modes glibc,fast,fair
+holds ab.json '[.modes[].verdict] == [null, "no-difference", "faster", "no-difference"]'
+
+# reads FIGURE REGEX SCRIPT
+reads() {
+	exits 0 aqsshim ab -r 1 -w 0 --json - --metric "$2" -- sh -c "$3"
+	holds out ".modes[0].samples[0].metric == $1"
+}
+reads 1234567.5 '[0-9,.]+ ops' 'echo 1,234,567.5 ops'
+reads 12 'p99: [0-9]+' 'echo p99: 12'
+reads 2500 '^t=(.*)$' 'printf "t=1\rt=2.5e3" >&2'
+reads 5 '([[:digit:]]+) \\d' 'printf "%s\n" "5 \d"'
+
+echo 42 >input
+exits 0 aqsshim ab -r 2 --input input --metric '.+' --json - cat
+holds out 'all(.modes[].samples[]; .metric == 42)'
+
+# A failure gives no verdict, and leaves an earlier file alone.
+echo earlier >ab.json
+exits 1 aqsshim ab --json ab.json -- sh -c '[ -z "$AQSSHIM_MODE" ] || { echo broken >&2; exit 3; }'
+has err '^broken$'
+has err 'with the shim in fast mode exited with status 3'
+is out ''
+is ab.json earlier
+exits 1 aqsshim ab -- sh -c 'kill -KILL $$'
+has err 'without the shim was killed by signal 9'
+exits 127 aqsshim ab -- no-such-program
+exits 1 aqsshim ab --prepare false true
+has err 'of --prepare exited with status 1'
+exits 1 aqsshim ab --metric 'rate (.*)' echo other
+has err 'no number that matches'
+exits 1 aqsshim ab --metric 'rate (.*)' echo rate -3
+has err 'needs a positive figure'
+
+# A file that cannot be written is found out before any run.
+for path in missing/ab.json missing/ tmp; do
+	exits 1 aqsshim ab --json "$path" touch ran
+	has err "cannot write $path"
+	[[ ! -e ran ]] || fail "the program ran"
+done
+exits 1 aqsshim ab -r 1 --json /dev/full true
+has err 'No space left'
+has out 'wall time'
+
+# Arguments stay text.
+exits 0 aqsshim ab -r 2 --json ab.json --html ab.html -- true '</title><script>"&' $'\e[31m\xff'
+holds ab.json '.command[1:] == ["</title><script>\"&", "\u001b[31m\ufffd"]'
+lacks ab.html '<script'
+has ab.html '&#60;script&#62;'
+lacks out $'\e'
+no_temporary_files
