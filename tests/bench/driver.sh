@@ -1,0 +1,34 @@
+#!/bin/bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
+#
+# The driver's unit tests, then a very short run of every lockbench row but the crowds.
+set -euo pipefail
+
+if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))'; then
+	echo "this test needs Python 3.10 or later"
+	[[ ${AQS_REQUIRE_ALL-} == 1 ]] && exit 1
+	exit 77
+fi
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+driver() {
+	python3 -B "$AQS_SRCDIR/tests/bench/driver" --build "$AQS_BUILDDIR" "$@"
+}
+
+python3 -B "$AQS_SRCDIR/tests/bench/driver/test_driver.py"
+
+brief=(--contenders fast --rounds 1 --duration 0.002)
+driver "${brief[@]}" --rows 'core|family|general|idle-pool' --env idle --json "$scratch/a.json"
+driver "${brief[@]}" --rows '^mutex-2$' --env one-cpu,busy --json "$scratch/b.json"
+driver --load "$scratch"/?.json --markdown "$scratch/tables.md" --chart "$scratch/chart.svg"
+[[ $(grep -c '^| mutex, 2 threads, empty .*\*\*[0-9.]*x\*\*' "$scratch/tables.md") == 3 ]]
+grep -q 'condition ping-pong' "$scratch/chart.svg"
+
+# A wrong result is named, and fails the run.
+if driver "${brief[@]}" --rows '^barrier-2$' --env idle \
+	--lib "broken=$AQS_BUILDDIR/tests/bench/.libs/broken.so" >"$scratch/output"; then
+	exit 1
+fi
+grep 'broken .*FAILED: .*wrong result' "$scratch/output"

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Results as the Markdown tables of docs/performance.md."""
+
+from contenders import BASELINE, has_targets
+from environments import TITLES
+from figures import CPU, GROWTH, SHARE, SPEED, WAIT, ratio, typical
+from results import Cell, Results
+from rows import GROUPS
+from targets import speed_target
+from wording import ABSENT, duration, outcome, plain, rate, speed, spread, times
+
+
+def table(title: str, header: list[str], body: list[list[str]]) -> list[str]:
+    if not body:
+        return []
+    lines = ["| " + " | ".join(text.replace("|", r"\|") for text in line) + " |"
+             for line in (header, *body)]
+    return [f"### {title}", "", lines[0], "|---" * len(header) + "|", *lines[1:], ""]
+
+
+def measured_names(cells: list[Cell], metric: str) -> list[str]:
+    return list(dict.fromkeys(
+        name for cell in cells for name in cell.contenders
+        if name in cell.failures or typical(cell, name, metric) is not None))
+
+
+def speed_table(title: str, cells: list[Cell]) -> list[str]:
+    names = [name for name in measured_names(cells, SPEED) if name != BASELINE]
+    subjects = [name for name in names if has_targets(name)]
+    others = [name for name in names if name not in subjects]
+    header = ["Workload", "glibc, ops/s"]
+    for name in subjects:
+        header += [name, "CPU/op"]
+    body = []
+    for cell in cells:
+        line = [cell.row.title, rate(typical(cell, BASELINE, SPEED))]
+        for name in subjects:
+            line += [f"**{speed(cell, name)}** {spread(ratio(cell, name))}",
+                     times(ratio(cell, name, CPU))]
+        target = speed_target(cell)
+        outcomes = [outcome(cell, name) for name in cell.contenders]
+        body.append([*line, *(speed(cell, name) for name in others),
+                     f"{target:g}x" if target else ABSENT, "; ".join(filter(None, outcomes))])
+    return table(title, [*header, *others, "Target", "Outcome"], body)
+
+
+def fairness_table(cells: list[Cell]) -> list[str]:
+    cells = [cell for cell in cells if cell.row.group != "general"
+             and typical(cell, BASELINE, WAIT) and typical(cell, BASELINE, SHARE) is not None]
+    names = measured_names(cells, WAIT)
+
+    def entry(cell: Cell, name: str) -> str:
+        wait = typical(cell, name, WAIT)
+        return f"{duration(wait)} ({plain(typical(cell, name, SHARE))})" if wait else ABSENT
+
+    return table("Longest wait (and the slowest thread's operations over the mean)",
+                 ["Workload", *names],
+                 [[cell.row.title, *(entry(cell, name) for name in names)] for cell in cells])
+
+
+def growth_table(cells: list[Cell]) -> list[str]:
+    cells = [cell for cell in cells if cell.row.crowds]
+    names = measured_names(cells, GROWTH)
+    return table("Time per waiter among 10,000, over that among 1,000", ["Workload", *names],
+                 [[cell.row.title, *(plain(typical(cell, name, GROWTH)) for name in names)]
+                  for cell in cells])
+
+
+def render(results: Results) -> str:
+    lines = [f"Measured on {results.machine}. A ratio is the median of paired ratios to glibc,",
+             "with the least and the greatest in brackets. n/a: the peer has no such primitive.",
+             ""]
+    idle = [cell for cell in results.cells if cell.environment == "idle"]
+    for group, title in GROUPS.items():
+        lines += speed_table(title, [cell for cell in idle if cell.row.group == group])
+    lines += growth_table(idle) + fairness_table(idle)
+    for environment, title in TITLES.items():
+        if environment != "idle":
+            lines += speed_table(title[0].upper() + title[1:],
+                                 [cell for cell in results.cells
+                                  if cell.environment == environment])
+    return "\n".join(lines)

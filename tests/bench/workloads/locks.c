@@ -1,0 +1,225 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * locks.c - workloads in which threads compete for exclusive locks.
+ */
+#include "section.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <sched.h>
+#include <semaphore.h>
+
+#define HOLDER_SLEEP_NS 50000
+#define LOCK_TIMEOUT_NS 1000000
+
+struct guarded {
+	pthread_mutex_t mutex APART;
+	struct section section;
+};
+
+static struct guarded one;
+static struct guarded *many;
+static sem_t semaphore APART;
+
+/* Inlined, so that each workload's loop calls the library directly. */
+static inline __attribute__((always_inline)) void
+compete(struct worker *self, void (*acquire)(struct worker *), void (*release)(void))
+{
+	do {
+		uint64_t began = wait_begins();
+
+		acquire(self);
+		wait_ends(self, began);
+		section_write(&one.section);
+		release();
+		count_op(self);
+		work_outside(self);
+	} while (!stopping());
+}
+
+static void setup_one(void)
+{
+	MUST(pthread_mutex_init(&one.mutex, NULL));
+	MUST(sem_init(&semaphore, 0, 1));
+}
+
+static void check_one(struct totals totals)
+{
+	expect_equal("sections counted", section_count(&one.section), totals.ops);
+}
+
+static inline void lock(struct worker *self)
+{
+	(void)self;
+	MUST(pthread_mutex_lock(&one.mutex));
+}
+
+static inline void unlock(void)
+{
+	MUST(pthread_mutex_unlock(&one.mutex));
+}
+
+static void work_mutex(struct worker *self)
+{
+	compete(self, lock, unlock);
+}
+
+/* Does other work after each refusal, and blocks only when it has been refused four times. */
+static inline void try_first(struct worker *self)
+{
+	for (int tries = 0; tries < 4; tries++) {
+		if (pthread_mutex_trylock(&one.mutex) == 0)
+			return;
+		work_outside(self);
+	}
+	lock(self);
+}
+
+static void work_trylock(struct worker *self)
+{
+	compete(self, try_first, unlock);
+}
+
+static inline void lock_timed(struct worker *self)
+{
+	int status;
+
+	(void)self;
+	do {
+		struct timespec deadline = deadline_after(LOCK_TIMEOUT_NS);
+
+		status = pthread_mutex_timedlock(&one.mutex, &deadline);
+	} while (status == ETIMEDOUT);
+	must_be_zero(status, "pthread_mutex_timedlock");
+}
+
+static void work_timedlock(struct worker *self)
+{
+	compete(self, lock_timed, unlock);
+}
+
+/* Gives up the CPU with the lock held, and sees that nobody else got in meanwhile. */
+static inline void unlock_after(int (*pause)(void))
+{
+	uint64_t count = section_count(&one.section);
+
+	MUST(pause());
+	expect_equal("sections counted during a pause", section_count(&one.section), count);
+	unlock();
+}
+
+static inline void yield_and_unlock(void)
+{
+	unlock_after(sched_yield);
+}
+
+static void work_yielder(struct worker *self)
+{
+	compete(self, lock, yield_and_unlock);
+}
+
+static int nap(void)
+{
+	sleep_ns(HOLDER_SLEEP_NS);
+	return 0;
+}
+
+static inline void sleep_and_unlock(void)
+{
+	unlock_after(nap);
+}
+
+static void work_sleeper(struct worker *self)
+{
+	compete(self, lock, sleep_and_unlock);
+}
+
+static inline void take(struct worker *self)
+{
+	(void)self;
+	MUST(sem_wait(&semaphore));
+}
+
+static inline void give(void)
+{
+	MUST(sem_post(&semaphore));
+}
+
+static void work_semaphore(struct worker *self)
+{
+	compete(self, take, give);
+}
+
+static void setup_many(void)
+{
+	setup_one();
+	many = allocate(settings.size, sizeof(*many));
+	for (unsigned i = 0; i < settings.size; i++)
+		MUST(pthread_mutex_init(&many[i].mutex, NULL));
+}
+
+static void check_many(struct totals totals)
+{
+	uint64_t sum = 0;
+
+	for (unsigned i = 0; i < settings.size; i++)
+		sum += section_count(&many[i].section);
+	expect_equal("sections counted", sum, totals.ops);
+}
+
+static inline struct guarded *enter_any(struct worker *self)
+{
+	struct guarded *chosen = &many[random_below(self, settings.size)];
+	uint64_t began = wait_begins();
+
+	MUST(pthread_mutex_lock(&chosen->mutex));
+	wait_ends(self, began);
+	section_write(&chosen->section);
+	return chosen;
+}
+
+static void work_many(struct worker *self)
+{
+	do {
+		MUST(pthread_mutex_unlock(&enter_any(self)->mutex));
+		count_op(self);
+		work_outside(self);
+	} while (!stopping());
+}
+
+static void work_nested(struct worker *self)
+{
+	do {
+		struct guarded *outer = enter_any(self);
+
+		lock(self);
+		section_write(&one.section);
+		unlock();
+		MUST(pthread_mutex_unlock(&outer->mutex));
+		count_op(self);
+		work_outside(self);
+	} while (!stopping());
+}
+
+static void check_nested(struct totals totals)
+{
+	check_many(totals);
+	check_one(totals);
+}
+
+const struct workload lock_workloads[] = {
+	{"mutex", "one mutex", 8, 0, setup_one, work_mutex, check_one, NULL},
+	{"trylock", "one mutex, tried four times before blocking", 8, 0, setup_one, work_trylock,
+	 check_one, NULL},
+	{"timedlock", "one mutex, taken with a 1 ms timeout", 8, 0, setup_one, work_timedlock,
+	 check_one, NULL},
+	{"yielder", "one mutex whose holder yields", 8, 0, setup_one, work_yielder, check_one,
+	 NULL},
+	{"sleeper", "one mutex whose holder sleeps 50 us", 8, 0, setup_one, work_sleeper, check_one,
+	 NULL},
+	{"sem-lock", "a semaphore as a lock", 8, 0, setup_one, work_semaphore, check_one, NULL},
+	{"many", "one of --size mutexes, at random", 8, 0, setup_many, work_many, check_many, NULL},
+	{"nested", "one of --size mutexes, and inside it a common one", 8, 0, setup_many,
+	 work_nested, check_nested, NULL},
+	{0},
+};
