@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * startup.c - does early what is better not left to a lock path. No lock needs
+ * it: other libraries' constructors run first, and may lock what they like.
+ */
+#include <errno.h>
+
+#include "core/process.h"
+#include "glibc.h"
+#include "settings.h"
+#include "timeout.h"
+
+static __attribute__((constructor)) void start_up(void)
+{
+	int saved = errno;
+
+	/* Before the program can change its environment, or enter a sandbox. */
+	settings_take(FAMILIES);
+	aqs_identity();
+
+	glibc_look_up_all();
+	timeout_find_clocks();
+	/* For kernels and emulators that do not wipe memory on fork. */
+	pthread_atfork(NULL, NULL, aqs_forget_identity);
+	errno = saved;
+}

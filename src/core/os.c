@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* os.c - os.h on Linux and glibc. */
+#include "core/os.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+
+/*
+ * glibc's original cleanup interface: still public ABI, though no header
+ * declares it. Unlike pthread_cleanup_push() it needs neither setjmp() nor
+ * libgcc_s, and longjmp() runs it too.
+ */
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+extern void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *),
+				  void *argument);
+extern void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int execute);
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+/* Returns the result or a negated errno value. syscall() sets errno, and libfaketime wraps it. */
+static long kernel(long number, long a, long b, long c, long d, long e, long f)
+{
+#if defined(__x86_64__)
+	register long r10 __asm__("r10") = d;
+	register long r8 __asm__("r8") = e;
+	register long r9 __asm__("r9") = f;
+
+	__asm__ volatile("syscall"
+			 : "+a"(number)
+			 : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
+			 : "rcx", "r11", "memory");
+	return number;
+#elif defined(__aarch64__)
+	register long x8 __asm__("x8") = number;
+	register long x0 __asm__("x0") = a;
+	register long x1 __asm__("x1") = b;
+	register long x2 __asm__("x2") = c;
+	register long x3 __asm__("x3") = d;
+	register long x4 __asm__("x4") = e;
+	register long x5 __asm__("x5") = f;
+
+	__asm__ volatile("svc 0"
+			 : "+r"(x0)
+			 : "r"(x8), "r"(x1), "r"(x2), "r"(x3), "r"(x4), "r"(x5)
+			 : "memory");
+	return x0;
+#else
+#error "aqsshim supports x86-64 and aarch64"
+#endif
+}
+
+static int read_clock_by_system_call(clockid_t clock, struct timespec *now)
+{
+	return (int)kernel(SYS_clock_gettime, clock, (long)now, 0, 0, 0, 0);
+}
+
+/* Relaxed throughout: every reader gives the same time, and publishes no data. */
+static aqs_clock_reader *_Atomic clock_reader = read_clock_by_system_call;
+
+void aqs_os_set_clock_reader(aqs_clock_reader *reader)
+{
+	atomic_store_explicit(&clock_reader, reader, memory_order_relaxed);
+}
+
+void aqs_os_read_clock(clockid_t clock, struct timespec *now)
+{
+	aqs_clock_reader *reader = atomic_load_explicit(&clock_reader, memory_order_relaxed);
+
+	reader(clock, now);
+}
+
+uint64_t aqs_os_now(void)
+{
+	struct timespec now;
+
+	aqs_os_read_clock(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
+{
+	struct timespec now;
+
+	if (!deadline)
+		return false;
+	aqs_os_read_clock(deadline->clock, &now);
+	if (now.tv_sec != deadline->at.tv_sec)
+		return now.tv_sec > deadline->at.tv_sec;
+	return now.tv_nsec >= deadline->at.tv_nsec;
+}
+
+/* Acts on a pending request when it turns asynchronous cancellation on. */
+static bool set_asynchronous_cancel(bool on)
+{
+	int old = PTHREAD_CANCEL_DEFERRED;
+
+	/* NOLINTNEXTLINE(cert-pos47-c,concurrency-thread-canceltype-asynchronous) */
+	pthread_setcanceltype(on ? PTHREAD_CANCEL_ASYNCHRONOUS : PTHREAD_CANCEL_DEFERRED, &old);
+	return old == PTHREAD_CANCEL_ASYNCHRONOUS;
+}
+
+int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
+		      const struct aqs_deadline *deadline, bool cancellable)
+{
+	/* The kernel gets the absolute time, so that a step of the clock counts;
+	 * and none when there is none, so that SA_RESTART restarts the wait. */
+	const struct timespec *at = deadline ? &deadline->at : NULL;
+	long operation = FUTEX_WAIT_BITSET_PRIVATE;
+
+	if (deadline && deadline->clock == CLOCK_REALTIME)
+		operation |= FUTEX_CLOCK_REALTIME;
+
+	/* A deferred cancel does not interrupt a system call that glibc did not make. */
+	if (cancellable)
+		set_asynchronous_cancel(true);
+	long result = kernel(SYS_futex, (long)word, operation, expected, (long)at, 0,
+			     FUTEX_BITSET_MATCH_ANY);
+	if (cancellable)
+		set_asynchronous_cancel(false);
+	return result == -ETIMEDOUT || result == -EINTR ? (int)-result : 0;
+}
+
+bool aqs_os_futex_wake(_Atomic uint32_t *word)
+{
+	return kernel(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0) > 0;
+}
+
+void aqs_os_yield(void)
+{
+	kernel(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+}
+
+void *aqs_os_map(size_t size)
+{
+	long address = kernel(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE,
+			      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+	return address < 0 ? NULL : (void *)address;
+}
+
+void aqs_os_unmap(void *memory, size_t size)
+{
+	kernel(SYS_munmap, (long)memory, (long)size, 0, 0, 0, 0);
+}
+
+bool aqs_os_wipe_on_fork(void *pages, size_t size)
+{
+	const long nonsense = -1;
+
+	/* qemu-user agrees to any advice, and takes none. */
+	return kernel(SYS_madvise, (long)pages, (long)size, nonsense, 0, 0, 0) != 0 &&
+	       kernel(SYS_madvise, (long)pages, (long)size, MADV_WIPEONFORK, 0, 0, 0) == 0;
+}
+
+uint32_t aqs_os_pid(void)
+{
+	return (uint32_t)kernel(SYS_getpid, 0, 0, 0, 0, 0, 0);
+}
+
+/*
+ * The id that glibc itself would store in a mutex, which after vfork() is not
+ * gettid()'s. The kernel's ABI names a thread's CPU clock (~tid << 3) | flags.
+ */
+uint32_t aqs_os_tid(void)
+{
+	clockid_t clock;
+
+	if (pthread_getcpuclockid(pthread_self(), &clock) != 0)
+		return (uint32_t)kernel(SYS_gettid, 0, 0, 0, 0, 0, 0);
+	return ~(uint32_t)clock >> 3;
+}
+
+static void region_unwound(void *argument)
+{
+	struct aqs_region *region = argument;
+
+	/* A longjmp() out of a cancellable sleep skips the switch back. */
+	set_asynchronous_cancel(false);
+	region->cleanup(region->argument);
+	if (region->asynchronous)
+		set_asynchronous_cancel(true);
+}
+
+void aqs_os_region_enter(struct aqs_region *region, void (*cleanup)(void *), void *argument)
+{
+	region->cleanup = cleanup;
+	region->argument = argument;
+	region->asynchronous = set_asynchronous_cancel(false);
+	_pthread_cleanup_push(&region->buffer, region_unwound, region);
+}
+
+void aqs_os_region_leave(struct aqs_region *region)
+{
+	_pthread_cleanup_pop(&region->buffer, 0);
+	if (region->asynchronous)
+		set_asynchronous_cancel(true);
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* patience.h - the waiting policy: how long a thread spins or yields before it parks. */
+#ifndef AQS_CORE_PATIENCE_H
+#define AQS_CORE_PATIENCE_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#pragma GCC visibility push(hidden)
+
+/* One wait. Times are in nanoseconds. The fields are patience.c's alone. */
+struct aqs_patience {
+	const void *object;
+	struct aqs_habit *habit;
+	_Atomic uint64_t *seat; /* our place among the object's pollers, if we have one */
+	uint64_t began;
+	uint64_t now;
+	uint64_t first_lost;
+	uint32_t spent; /* in this stage */
+	uint32_t delay; /* before the next poll */
+	uint8_t stage;
+};
+
+void aqs_patience_begin(struct aqs_patience *patience, const void *object);
+
+/* Lets time pass before a look at the state word. False means: go to the queue instead. */
+bool aqs_patience_poll(struct aqs_patience *patience);
+
+/* Lets time pass before a look at the thread's own node. False means: park instead. */
+bool aqs_patience_wait(struct aqs_patience *patience);
+
+/* The thread was woken, and lost the race. */
+void aqs_patience_renew(struct aqs_patience *patience);
+
+/* Whether it has been losing for so long that the next release should be a grant. */
+bool aqs_patience_is_starving(struct aqs_patience *patience);
+
+void aqs_patience_end(struct aqs_patience *patience, bool succeeded);
+
+#pragma GCC visibility pop
+
+#endif

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * rwlock.h - the read-write lock: shared and exclusive nodes in one queue.
+ *
+ *   63                  36 35              14       0
+ *   |       readers       | waiting writers | ... | WRITER
+ *
+ * Waiting writers are counted only by the kind that lets them hold readers off.
+ * The layout keeps glibc's __cur_writer, __shared and __flags where they are.
+ */
+#ifndef AQS_SYNC_RWLOCK_H
+#define AQS_SYNC_RWLOCK_H
+
+#include "core/sync.h"
+
+#pragma GCC visibility push(hidden)
+
+/* The one kind that differs: under the others a reader passes waiting writers. */
+#define AQS_RWLOCK_PREFER_WRITER 2U
+
+struct aqs_rwlock {
+	uint64_t unused[2];
+	struct aqs_sync sync; /* host[0] is the writer's thread id */
+	uint32_t kind;
+};
+
+/* These return 0 or an errno value, as their POSIX namesakes do. A deadline must be valid. */
+void aqs_rwlock_init(struct aqs_rwlock *rwlock, uint32_t kind);
+int aqs_rwlock_read(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline);
+int aqs_rwlock_write(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline);
+int aqs_rwlock_try_read(struct aqs_rwlock *rwlock);
+int aqs_rwlock_try_write(struct aqs_rwlock *rwlock);
+int aqs_rwlock_unlock(struct aqs_rwlock *rwlock);
+
+#pragma GCC visibility pop
+
+#endif

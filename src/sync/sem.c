@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* sem.c - see sem.h. */
+#include "sync/sem.h"
+
+#include <errno.h>
+
+static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
+{
+	(void)sync;
+	if (mode != AQS_SHARED || *state < AQS_SEM_PERMIT)
+		return 0;
+	*state -= AQS_SEM_PERMIT;
+	return 1;
+}
+
+static int try_release(uint64_t *state)
+{
+	if (*state / AQS_SEM_PERMIT == AQS_SEM_MAX)
+		return EOVERFLOW;
+	*state += AQS_SEM_PERMIT;
+	return 0;
+}
+
+static const struct aqs_policy policy = {
+	.try_acquire = try_acquire,
+	.try_release = {[AQS_SHARED] = try_release},
+	.releases_singly = true,
+};
+
+int aqs_sem_init(struct aqs_sem *sem, unsigned value)
+{
+	if (value > AQS_SEM_MAX)
+		return EINVAL;
+	*sem = (struct aqs_sem){.sync.state = value * AQS_SEM_PERMIT};
+	return 0;
+}
+
+int aqs_sem_wait(struct aqs_sem *sem, const struct aqs_deadline *deadline)
+{
+	if (aqs_sem_wait_fast(sem))
+		return 0;
+
+	struct aqs_request request = {.sync = &sem->sync,
+				      .policy = &policy,
+				      .mode = AQS_SHARED,
+				      .deadline = deadline,
+				      .interruptible = true,
+				      .cancellable = true};
+
+	return aqs_acquire(&request);
+}
+
+int aqs_sem_trywait(struct aqs_sem *sem)
+{
+	if (aqs_sem_wait_fast(sem))
+		return 0;
+	return aqs_sem_value(sem) && aqs_try_acquire(&sem->sync, &policy, AQS_SHARED) ? 0 : EAGAIN;
+}
+
+int aqs_sem_post(struct aqs_sem *sem)
+{
+	return aqs_sem_post_fast(sem) ? 0 : aqs_release(&sem->sync, &policy, try_release);
+}
+
+int aqs_sem_value(const struct aqs_sem *sem)
+{
+	/* Relaxed, as in glibc: the value promises nothing about other memory. */
+	return (int)(atomic_load_explicit(&sem->sync.state, memory_order_relaxed) / AQS_SEM_PERMIT);
+}
