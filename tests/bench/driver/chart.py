@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from html import escape
 
-from figures import Ratio, ratio
+from figures import Figure, ratio
 from process import BenchError
 from results import Cell, Results
 from wording import times
@@ -64,7 +64,7 @@ def grid(axis: Axis, bottom: int) -> list[str]:
     return parts
 
 
-def plot(cell: Cell, shim: Ratio, axis: Axis, y: int) -> list[str]:
+def plot(cell: Cell, shim: Figure, axis: Axis, y: int) -> list[str]:
     parts = [text(LEFT - 14, y + 4, cell.row.title, style='text-anchor="end"'),
              bar(axis.x(1), axis.x(shim.median), y),
              text(WIDTH - 20, y + 4, times(shim), SHIM, 'text-anchor="end" font-weight="bold"')]

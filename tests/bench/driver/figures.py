@@ -11,21 +11,28 @@ SPEED, CPU, WAIT, SHARE, GROWTH = "ops_per_s", "cpu_ns_per_op", "longest_wait_ns
 
 
 @dataclass(frozen=True)
-class Ratio:
+class Figure:
     median: float
     low: float
     high: float
 
 
-def ratio(cell: Cell, name: str, metric: str = SPEED, base: str = BASELINE) -> Ratio | None:
+def summarise(values: list[float]) -> Figure | None:
+    return Figure(median(values), min(values), max(values)) if values else None
+
+
+def ratio(cell: Cell, name: str, metric: str = SPEED, base: str = BASELINE) -> Figure | None:
     """Pairs runs of the same round, so that a drift in the machine's speed cancels out."""
     ratios = [each[name][metric] / each[base][metric] for each in cell.rounds
               if metric in each.get(name, {}) and each.get(base, {}).get(metric)]
-    if not ratios or name in cell.failures:
-        return None
-    return Ratio(median(ratios), min(ratios), max(ratios))
+    return None if name in cell.failures else summarise(ratios)
+
+
+def spread_of(cell: Cell, name: str, metric: str) -> Figure | None:
+    values = [each[name][metric] for each in cell.rounds if metric in each.get(name, {})]
+    return None if name in cell.failures else summarise(values)
 
 
 def typical(cell: Cell, name: str, metric: str) -> float | None:
-    values = [each[name][metric] for each in cell.rounds if metric in each.get(name, {})]
-    return median(values) if values and name not in cell.failures else None
+    figure = spread_of(cell, name, metric)
+    return figure.median if figure else None

@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 from contenders import PEERS, has_targets
-from figures import CPU, GROWTH, WAIT, Ratio, ratio, typical
+from figures import CPU, GROWTH, WAIT, Figure, ratio, spread_of
 from results import Cell
 from rows import FLOOR
 
@@ -12,16 +12,23 @@ from rows import FLOOR
 @dataclass(frozen=True)
 class Verdict:
     what: str
-    value: float
+    figure: Figure
     limit: float
     is_ceiling: bool
 
+    def allows(self, value: float) -> bool:
+        return value <= self.limit if self.is_ceiling else value >= self.limit
+
     @property
     def met(self) -> bool:
-        return self.value <= self.limit if self.is_ceiling else self.value >= self.limit
+        return self.allows(self.figure.median)
 
     def __str__(self) -> str:
-        return f"{self.what} {self.value:.3f} {'>' if self.is_ceiling else '<'} {self.limit:g}"
+        """Describes a miss, and says if noise may explain it."""
+        sign = ">" if self.is_ceiling else "<"
+        mixed = self.allows(self.figure.low) or self.allows(self.figure.high)
+        return (f"{self.what} {self.figure.median:.3f} {sign} {self.limit:g}"
+                + (" (not in every round)" if mixed else ""))
 
 
 def speed_target(cell: Cell) -> float | None:
@@ -30,18 +37,15 @@ def speed_target(cell: Cell) -> float | None:
     return FLOOR
 
 
-def judge(what: str, figure: Ratio | float | None, limit: float | None,
+def judge(what: str, figure: Figure | None, limit: float | None,
           is_ceiling: bool = False) -> list[Verdict]:
-    if figure is None or limit is None:
-        return []
-    return [Verdict(what, figure.median if isinstance(figure, Ratio) else figure, limit,
-                    is_ceiling)]
+    return [] if figure is None or limit is None else [Verdict(what, figure, limit, is_ceiling)]
 
 
 def against_best_peer(cell: Cell, name: str) -> list[Verdict]:
     each = [verdict for peer in PEERS if peer not in cell.failures
             for verdict in judge(f"vs {peer}", ratio(cell, name, base=peer), cell.row.peer)]
-    return sorted(each, key=lambda verdict: verdict.value)[:1]
+    return sorted(each, key=lambda verdict: verdict.figure.median)[:1]
 
 
 def verdicts(cell: Cell, name: str) -> list[Verdict]:
@@ -56,5 +60,5 @@ def verdicts(cell: Cell, name: str) -> list[Verdict]:
         found += against_best_peer(cell, name)
         found += judge("CPU", ratio(cell, name, CPU), row.cpu, True)
         found += judge("wait", ratio(cell, name, WAIT), row.wait, True)
-        found += judge("growth", typical(cell, name, GROWTH), 1, True)
+        found += judge("time per waiter", spread_of(cell, name, GROWTH), 1, True)
     return found

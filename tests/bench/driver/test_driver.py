@@ -14,7 +14,7 @@ import markdown
 import process
 import results
 import wording
-from figures import CPU, GROWTH, SPEED, WAIT, Ratio, ratio
+from figures import CPU, GROWTH, SPEED, WAIT, Figure, ratio
 from results import Cell, Results
 from runner import balanced_order
 from targets import verdicts
@@ -45,12 +45,12 @@ class Order(unittest.TestCase):
 class Arithmetic(unittest.TestCase):
     def test_ratios_are_paired(self):
         # The ratio of the medians would be 4.
-        self.assertEqual(ratio(cell(glibc=[1, 10, 100], fast=[2, 40, 300]), "fast"), Ratio(3, 2, 4))
+        self.assertEqual(ratio(cell(glibc=[1, 10, 100], fast=[2, 40, 300]), "fast"), Figure(3, 2, 4))
 
     def test_rounds_without_a_pair_are_left_out(self):
         subject = cell(glibc=[1], fast=[2])
         subject.rounds += [{"fast": {SPEED: 9}}, {"glibc": {WAIT: 1}, "fast": {WAIT: 7}}]
-        self.assertEqual(ratio(subject, "fast"), Ratio(2, 2, 2))
+        self.assertEqual(ratio(subject, "fast"), Figure(2, 2, 2))
 
     def test_a_failed_contender_has_no_figure(self):
         subject = cell(glibc=[1], fast=[9])
@@ -79,7 +79,7 @@ class Targets(unittest.TestCase):
         for name, metric, what, limit in [("mutex-8", CPU, "CPU", 115),
                                           ("idle-pool", CPU, "CPU", 120),
                                           ("mutex-greedy", WAIT, "wait", 25),
-                                          ("crowd-sem", GROWTH, "growth", 1)]:
+                                          ("crowd-sem", GROWTH, "time per waiter", 1)]:
             for value, met in ((limit, True), (limit + 1, False)):
                 self.assertEqual(judged(cell(name, metric=metric, glibc=[100], fast=[value])),
                                  {what: met})
@@ -102,7 +102,7 @@ class Files(unittest.TestCase):
         results.save(Results("m", [cell(glibc=[5], fast=[20]), cell("pigz")]), self.paths[1])
         merged = results.merge(self.paths)
         self.assertEqual([each.name for each in merged.cells], ["mutex-8", "pigz"])
-        self.assertEqual(ratio(merged.cells[0], "fast"), Ratio(3, 2, 4))
+        self.assertEqual(ratio(merged.cells[0], "fast"), Figure(3, 2, 4))
 
     def test_bad_files_are_refused(self):
         results.save(Results("m"), self.paths[0])
@@ -116,7 +116,9 @@ class Reports(unittest.TestCase):
         subject = cell("sem-lock", glibc=[10, 10], fast=[11, 13])
         subject.contenders.append("nsync")
         text = markdown.render(Results("m", [cell(glibc=[1], fast=[3], nsync=[2]), subject]))
-        self.assertIn("| **1.20x** (1.10-1.30) | - | n/a | 1.3x | missed: speed 1.200 < 1.3 |", text)
+        self.assertIn("| **3.00x** (3.00-3.00) | - | 2.00x | 2.5x | met |", text)
+        self.assertIn("| **1.20x** (1.10-1.30) | - | n/a | 1.3x | "
+                      "missed: speed 1.200 < 1.3 (not in every round) |", text)
 
     def test_chart(self):
         svg = chart.render(Results("<m & n>", [cell(glibc=[1], fast=[3], nsync=[0.5])]))

@@ -2,7 +2,7 @@
 """How figures are written, in every kind of report."""
 
 from contenders import supports
-from figures import Ratio, ratio
+from figures import Figure, ratio
 from results import Cell
 from targets import verdicts
 
@@ -33,11 +33,11 @@ def plain(value: float | None) -> str:
     return ABSENT if value is None else digits(value)
 
 
-def times(figure: Ratio | None) -> str:
+def times(figure: Figure | None) -> str:
     return ABSENT if figure is None else digits(figure.median) + "x"
 
 
-def spread(figure: Ratio | None) -> str:
+def spread(figure: Figure | None) -> str:
     return "" if figure is None else f"({digits(figure.low)}-{digits(figure.high)})"
 
 
