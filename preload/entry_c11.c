@@ -4,7 +4,7 @@
 #include <errno.h>
 
 #include "export.h"
-#include "route.h"
+#include "observe.h"
 
 static int result(int error)
 {
@@ -29,62 +29,62 @@ ENTRY int entry_mtx_init(pthread_mutex_t *mutex, int type)
 	pthread_mutexattr_init(&attributes);
 	if ((type & ~mtx_timed) == mtx_recursive)
 		pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_RECURSIVE);
-	return result(route_mutex_init(mutex, &attributes));
+	return result(DISPATCH(mutex_init)(mutex, &attributes));
 }
 EXPORT_MERGED(mtx_init, VERSION_C11);
 
 ENTRY void entry_mtx_destroy(pthread_mutex_t *mutex)
 {
-	route_mutex_destroy(mutex);
+	DISPATCH(mutex_destroy)(mutex);
 }
 EXPORT_MERGED(mtx_destroy, VERSION_C11);
 
 ENTRY int entry_mtx_lock(pthread_mutex_t *mutex)
 {
-	return result(route_mutex_lock(mutex, UNTIMED));
+	return result(DISPATCH(mutex_lock)(mutex, UNTIMED));
 }
 EXPORT_MERGED(mtx_lock, VERSION_C11);
 
 ENTRY int entry_mtx_trylock(pthread_mutex_t *mutex)
 {
-	return result(route_mutex_trylock(mutex));
+	return result(DISPATCH(mutex_trylock)(mutex));
 }
 EXPORT_MERGED(mtx_trylock, VERSION_C11);
 
 ENTRY int entry_mtx_timedlock(pthread_mutex_t *mutex, const struct timespec *at)
 {
-	return result(route_mutex_lock(mutex, TIMED(at)));
+	return result(DISPATCH(mutex_lock)(mutex, TIMED(at)));
 }
 EXPORT_MERGED(mtx_timedlock, VERSION_C11);
 
 ENTRY int entry_mtx_unlock(pthread_mutex_t *mutex)
 {
-	return result(route_mutex_unlock(mutex));
+	return result(DISPATCH(mutex_unlock)(mutex));
 }
 EXPORT_MERGED(mtx_unlock, VERSION_C11);
 
 ENTRY int entry_cnd_init(pthread_cond_t *cond)
 {
-	return result(route_cond_init(cond, NULL));
+	return result(DISPATCH(cond_init)(cond, NULL));
 }
 EXPORT_MERGED(cnd_init, VERSION_C11);
 
 ENTRY void entry_cnd_destroy(pthread_cond_t *cond)
 {
-	route_cond_destroy(cond);
+	DISPATCH(cond_destroy)(cond);
 }
 EXPORT_MERGED(cnd_destroy, VERSION_C11);
 
 ENTRY int entry_cnd_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 {
-	return result(route_cond_wait(cond, mutex, UNTIMED));
+	return result(DISPATCH(cond_wait)(cond, mutex, UNTIMED));
 }
 EXPORT_MERGED(cnd_wait, VERSION_C11);
 
 ENTRY int entry_cnd_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
 			      const struct timespec *at)
 {
-	return result(route_cond_wait(cond, mutex, TIMED(at)));
+	return result(DISPATCH(cond_wait)(cond, mutex, TIMED(at)));
 }
 EXPORT_MERGED(cnd_timedwait, VERSION_C11);
 

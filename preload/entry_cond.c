@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* entry_cond.c - pthread_cond_*. */
 #include "export.h"
-#include "route.h"
+#include "observe.h"
 
 static bool has_nobody_to_wake(pthread_cond_t *cond)
 {
@@ -11,33 +11,33 @@ static bool has_nobody_to_wake(pthread_cond_t *cond)
 
 ENTRY int entry_pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes)
 {
-	return route_cond_init(cond, attributes);
+	return DISPATCH(cond_init)(cond, attributes);
 }
 EXPORT(pthread_cond_init, VERSION_COND);
 
 ENTRY int entry_pthread_cond_destroy(pthread_cond_t *cond)
 {
-	return route_cond_destroy(cond);
+	return DISPATCH(cond_destroy)(cond);
 }
 EXPORT(pthread_cond_destroy, VERSION_COND);
 
 ENTRY int entry_pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 {
-	return route_cond_wait(cond, mutex, UNTIMED);
+	return DISPATCH(cond_wait)(cond, mutex, UNTIMED);
 }
 EXPORT(pthread_cond_wait, VERSION_COND);
 
 ENTRY int entry_pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
 				       const struct timespec *at)
 {
-	return route_cond_wait(cond, mutex, TIMED(at));
+	return DISPATCH(cond_wait)(cond, mutex, TIMED(at));
 }
 EXPORT(pthread_cond_timedwait, VERSION_COND);
 
 ENTRY int entry_pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
 				       clockid_t clock, const struct timespec *at)
 {
-	return route_cond_wait(cond, mutex, CLOCKED(clock, at));
+	return DISPATCH(cond_wait)(cond, mutex, CLOCKED(clock, at));
 }
 EXPORT_MERGED(pthread_cond_clockwait, VERSION_CLOCK);
 

@@ -1,18 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* entry_mutex.c - pthread_mutex_*. */
 #include "export.h"
-#include "route.h"
+#include "observe_mutex.h"
+
+static bool is_counted_inline(pthread_mutex_t *mutex)
+{
+	return (settings_peek() & SETTINGS_OBSERVE_CORE_MUTEX) && mutex_is_plain(mutex);
+}
 
 ENTRY int entry_pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
 {
-	return route_mutex_init(mutex, attributes);
+	return DISPATCH(mutex_init)(mutex, attributes);
 }
 EXPORT(pthread_mutex_init, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_mutex_init);
 
 ENTRY int entry_pthread_mutex_destroy(pthread_mutex_t *mutex)
 {
-	return route_mutex_destroy(mutex);
+	return DISPATCH(mutex_destroy)(mutex);
 }
 EXPORT(pthread_mutex_destroy, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_mutex_destroy);
@@ -20,7 +25,8 @@ EXPORT_UNDERSCORED(pthread_mutex_destroy);
 ENTRY int entry_pthread_mutex_lock(pthread_mutex_t *mutex)
 {
 	if (caa_unlikely(!settings_direct(FAMILY_MUTEX) || !mutex_is_plain(mutex)))
-		return route_mutex_lock(mutex, UNTIMED);
+		return is_counted_inline(mutex) ? observe_plain_lock(mutex)
+						: DISPATCH(mutex_lock)(mutex, UNTIMED);
 	if (caa_likely(aqs_mutex_lock_fast(as_mutex(mutex))))
 		return 0;
 	return aqs_mutex_lock_slow(as_mutex(mutex), NULL);
@@ -30,28 +36,29 @@ EXPORT_UNDERSCORED(pthread_mutex_lock);
 
 ENTRY int entry_pthread_mutex_trylock(pthread_mutex_t *mutex)
 {
-	return route_mutex_trylock(mutex);
+	return DISPATCH(mutex_trylock)(mutex);
 }
 EXPORT_MERGED(pthread_mutex_trylock, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_mutex_trylock);
 
 ENTRY int entry_pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *at)
 {
-	return route_mutex_lock(mutex, TIMED(at));
+	return DISPATCH(mutex_lock)(mutex, TIMED(at));
 }
 EXPORT_MERGED(pthread_mutex_timedlock, VERSION_FIRST);
 
 ENTRY int entry_pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
 					const struct timespec *at)
 {
-	return route_mutex_lock(mutex, CLOCKED(clock, at));
+	return DISPATCH(mutex_lock)(mutex, CLOCKED(clock, at));
 }
 EXPORT_MERGED(pthread_mutex_clocklock, VERSION_CLOCK);
 
 ENTRY int entry_pthread_mutex_unlock(pthread_mutex_t *mutex)
 {
 	if (caa_unlikely(!settings_direct(FAMILY_MUTEX) || !mutex_is_plain(mutex)))
-		return route_mutex_unlock(mutex);
+		return is_counted_inline(mutex) ? observe_plain_unlock(mutex)
+						: DISPATCH(mutex_unlock)(mutex);
 	if (caa_likely(aqs_mutex_unlock_fast(as_mutex(mutex))))
 		return 0;
 	return aqs_mutex_unlock_slow(as_mutex(mutex));

@@ -10,7 +10,7 @@
 
 #include "glibc.h"
 #include "loan.h"
-#include "route.h"
+#include "observe.h"
 
 #ifdef HAVE_OLD_COND_ABI
 
@@ -38,7 +38,7 @@ ENTRY int entry_old_pthread_cond_destroy(pthread_cond_t *old)
 	pthread_cond_t *cond = loan_find(slot(old));
 
 	if (cond)
-		route_cond_destroy(cond);
+		DISPATCH(cond_destroy)(cond);
 	loan_return(slot(old));
 	return 0;
 }
@@ -48,7 +48,7 @@ static int wait_on(pthread_cond_t *old, pthread_mutex_t *mutex, struct timeout t
 {
 	pthread_cond_t *cond = loan_take(slot(old));
 
-	return cond ? route_cond_wait(cond, mutex, timeout) : ENOMEM;
+	return cond ? DISPATCH(cond_wait)(cond, mutex, timeout) : ENOMEM;
 }
 
 ENTRY int entry_old_pthread_cond_wait(pthread_cond_t *old, pthread_mutex_t *mutex)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* entry_sem.c - sem_*, but for the calls that open and close named semaphores. */
 #include "export.h"
-#include "route.h"
+#include "observe.h"
 
 static bool is_direct(const sem_t *sem)
 {
@@ -10,13 +10,13 @@ static bool is_direct(const sem_t *sem)
 
 ENTRY int entry_sem_init(sem_t *sem, int shared, unsigned value)
 {
-	return route_sem_init(sem, shared, value);
+	return DISPATCH(sem_init)(sem, shared, value);
 }
 EXPORT_MERGED(sem_init, VERSION_FIRST);
 
 ENTRY int entry_sem_destroy(sem_t *sem)
 {
-	return route_sem_destroy(sem);
+	return DISPATCH(sem_destroy)(sem);
 }
 EXPORT_MERGED(sem_destroy, VERSION_FIRST);
 
@@ -27,25 +27,25 @@ ENTRY int entry_sem_wait(sem_t *sem)
 		if (aqs_sem_wait_fast(as_sem(sem)))
 			return 0;
 	}
-	return route_sem_wait(sem, UNTIMED);
+	return DISPATCH(sem_wait)(sem, UNTIMED);
 }
 EXPORT_MERGED(sem_wait, VERSION_FIRST);
 
 ENTRY int entry_sem_trywait(sem_t *sem)
 {
-	return is_direct(sem) && aqs_sem_wait_fast(as_sem(sem)) ? 0 : route_sem_trywait(sem);
+	return is_direct(sem) && aqs_sem_wait_fast(as_sem(sem)) ? 0 : DISPATCH(sem_trywait)(sem);
 }
 EXPORT_MERGED(sem_trywait, VERSION_FIRST);
 
 ENTRY int entry_sem_timedwait(sem_t *sem, const struct timespec *at)
 {
-	return route_sem_wait(sem, TIMED(at));
+	return DISPATCH(sem_wait)(sem, TIMED(at));
 }
 EXPORT_MERGED(sem_timedwait, VERSION_FIRST);
 
 ENTRY int entry_sem_clockwait(sem_t *sem, clockid_t clock, const struct timespec *at)
 {
-	return route_sem_wait(sem, CLOCKED(clock, at));
+	return DISPATCH(sem_wait)(sem, CLOCKED(clock, at));
 }
 EXPORT_MERGED(sem_clockwait, VERSION_CLOCK);
 

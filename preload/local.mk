@@ -55,6 +55,15 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/layout.h \
 	preload/loan.c \
 	preload/loan.h \
+	preload/observe.h \
+	preload/observe_barrier.c \
+	preload/observe_call.c \
+	preload/observe_call.h \
+	preload/observe_cond.c \
+	preload/observe_mutex.c \
+	preload/observe_mutex.h \
+	preload/observe_rwlock.c \
+	preload/observe_sem.c \
 	preload/route.h \
 	preload/route_barrier.c \
 	preload/route_cond.c \
@@ -66,6 +75,7 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/startup.c \
 	preload/timeout.c \
 	preload/timeout.h
+libaqsshim_la_LIBADD = libstats.la
 
 version_script = $(top_srcdir)/preload/$(host_cpu).map
 # Cancellation unwinds through these frames, from any instruction of a sleep. Our structures

@@ -6,10 +6,12 @@
 
 #include "core/sync.h"
 #include "environment.h"
+#include "stats/process.h"
 
-#define MODE_VARIABLE "AQSSHIM_MODE"
-#define ONLY_VARIABLE "AQSSHIM_ONLY"
-#define SPACES        " \t\n\v\f\r"
+#define MODE_VARIABLE  "AQSSHIM_MODE"
+#define ONLY_VARIABLE  "AQSSHIM_ONLY"
+#define STATS_VARIABLE "AQSSHIM_STATS"
+#define SPACES         " \t\n\v\f\r"
 
 enum mode {
 	MODE_FAST,
@@ -91,6 +93,19 @@ static unsigned parse_families(const char *text, const char **problem)
 	return families ? families : FAMILIES;
 }
 
+static void complain_of_stats(const char *pattern, const char *problem)
+{
+	environment_complain(STATS_VARIABLE, pattern, problem);
+}
+
+static bool start_observing(enum mode mode)
+{
+	const struct stats_settings stats = {environment_get(STATS_VARIABLE), mode_names[mode],
+					     complain_of_stats};
+
+	return stats.pattern && *stats.pattern && stats_configure(&stats);
+}
+
 unsigned settings_read(void)
 {
 	const char *mode_text = environment_get(MODE_VARIABLE);
@@ -105,7 +120,13 @@ unsigned settings_read(void)
 		families = 0;
 	atomic_store_explicit(&aqs_fair_mode, mode == MODE_FAIR, memory_order_relaxed);
 
-	unsigned word = SETTINGS_READ | families | families << SETTINGS_DIRECT_SHIFT;
+	unsigned word = SETTINGS_READ | families;
+
+	if (start_observing(mode))
+		word |= SETTINGS_OBSERVE |
+			(families & FAMILY_MUTEX ? SETTINGS_OBSERVE_CORE_MUTEX : 0);
+	else
+		word |= families << SETTINGS_DIRECT_SHIFT;
 
 	/* Release: pairs with the acquire in settings_peek(), and with this one's on failure. */
 	if (!atomic_compare_exchange_strong_explicit(&settings_word, &seen, word,

@@ -8,6 +8,7 @@
 #include "core/process.h"
 #include "glibc.h"
 #include "settings.h"
+#include "stats/process.h"
 #include "timeout.h"
 
 static __attribute__((constructor)) void start_up(void)
@@ -22,5 +23,9 @@ static __attribute__((constructor)) void start_up(void)
 	timeout_find_clocks();
 	/* For kernels and emulators that do not wipe memory on fork. */
 	pthread_atfork(NULL, NULL, aqs_forget_identity);
+	if (settings_observe()) {
+		stats_open_early();
+		pthread_atfork(NULL, NULL, stats_after_fork);
+	}
 	errno = saved;
 }

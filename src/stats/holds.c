@@ -4,9 +4,9 @@
  */
 #include "stats/holds.h"
 
-#include "stats/clock.h"
+#include "core/os.h"
 
-__thread struct stats_hold stats_holds[1 << STATS_HOLD_SLOT_BITS];
+AQS_THREAD_LOCAL struct stats_hold stats_holds[1 << STATS_HOLD_SLOT_BITS];
 
 static uint16_t low_count(uint32_t number)
 {
@@ -20,14 +20,14 @@ void stats_hold_begin(const void *address, uint32_t number)
 		.generation = stats_memory->own.generation,
 		.number = (uint16_t)number,
 		.count = low_count(number),
-		.since_ns = stats_now(),
+		.since_ns = aqs_os_now(),
 	};
 }
 
 void stats_hold_end(const void *address, bool sole)
 {
 	struct stats_hold *hold = stats_hold_slot(address);
-	uint64_t ns = stats_now() - hold->since_ns;
+	uint64_t ns = aqs_os_now() - hold->since_ns;
 
 	hold->address = NULL;
 	if (hold->generation == stats_memory->own.generation &&

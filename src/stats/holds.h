@@ -10,6 +10,8 @@
 
 #include "stats/locks.h"
 
+#pragma GCC visibility push(hidden)
+
 enum {
 	STATS_HOLD_SLOT_BITS = 3,
 	STATS_FIRST_HOLDS = 64,
@@ -24,8 +26,7 @@ struct stats_hold {
 	uint16_t count; /* low bits of the stripe's counter when the hold began */
 };
 
-extern __attribute__((visibility("hidden"), tls_model("initial-exec"))) __thread struct stats_hold
-	stats_holds[1 << STATS_HOLD_SLOT_BITS];
+extern AQS_THREAD_LOCAL struct stats_hold stats_holds[1 << STATS_HOLD_SLOT_BITS];
 
 /*
  * Whether to time the hold that follows `earlier` others: each of the first few, and then one in
@@ -55,5 +56,7 @@ void stats_hold_begin(const void *address, uint32_t number);
  * during it; if somebody has, another thread unlocked it for us and the sample is void.
  */
 void stats_hold_end(const void *address, bool sole);
+
+#pragma GCC visibility pop
 
 #endif

@@ -5,7 +5,6 @@ libstats_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fasynchronous-unwind-tabl
 libstats_la_SOURCES = \
 	src/stats/cfi.c \
 	src/stats/cfi.h \
-	src/stats/clock.h \
 	src/stats/format.h \
 	src/stats/holds.c \
 	src/stats/holds.h \

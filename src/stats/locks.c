@@ -7,26 +7,12 @@
 #include "stats/module.h"
 #include "stats/stack.h"
 
-__thread size_t stats_stripe;
-static __thread __attribute__((tls_model("initial-exec"))) bool has_stripe;
+AQS_THREAD_LOCAL size_t stats_stripe;
+static AQS_THREAD_LOCAL bool has_stripe;
 
 static uint32_t number_in(uint64_t slot)
 {
 	return (uint32_t)(slot & ((1U << STATS_NUMBER_BITS) - 1));
-}
-
-static void clear(_Atomic uint64_t *slot, uint64_t seen)
-{
-	/* Relaxed: a free slot publishes nothing. */
-	atomic_compare_exchange_strong_explicit(slot, &seen, 0, memory_order_relaxed,
-						memory_order_relaxed);
-}
-
-/* A lock is marked before its entry is published, so an entry found with no mark is an old one. */
-static bool is_unmarked(const struct stats_object *object)
-{
-	/* Relaxed: ordered after the slot's load by the acquire in look_up(). */
-	return object->mark && atomic_load_explicit(object->mark, memory_order_relaxed) == 0;
 }
 
 static uint32_t look_up(const struct stats_object *object)
@@ -39,11 +25,8 @@ static uint32_t look_up(const struct stats_object *object)
 		/* Acquire: pairs with the release in publish(). */
 		uint64_t seen = atomic_load_explicit(&home[probe], memory_order_acquire);
 
-		if ((seen ^ key) >> STATS_NUMBER_BITS != 0)
-			continue;
-		if (!is_unmarked(object))
+		if ((seen ^ key) >> STATS_NUMBER_BITS == 0)
 			return number_in(seen);
-		clear(&home[probe], seen);
 	}
 	return 0;
 }
@@ -106,18 +89,40 @@ static void take_stripe(void)
 	has_stripe = true;
 }
 
+/*
+ * Frees the slots of `address`, unless `mark` gets set meanwhile. A lock is marked before its entry
+ * is published, so an entry that is found while there is no mark is an earlier lock's.
+ */
+static void free_slots(const void *address, const _Atomic uint8_t *mark)
+{
+	_Atomic uint64_t *home = stats_home_slot(stats_memory, address);
+	uint64_t key = stats_slot_key(address, STATS_MUTEX);
+
+	for (size_t probe = 0; probe < STATS_PROBES; probe++) {
+		/* Acquire: pairs with the release in publish(), and keeps the mark's load after it.
+		 */
+		uint64_t seen = atomic_load_explicit(&home[probe], memory_order_acquire);
+
+		/* Relaxed: a free slot publishes nothing. */
+		if ((seen ^ key) >> (STATS_NUMBER_BITS + STATS_KIND_BITS) == 0 &&
+		    !(mark && stats_is_marked(mark)))
+			atomic_compare_exchange_strong_explicit(
+				&home[probe], &seen, 0, memory_order_relaxed, memory_order_relaxed);
+	}
+}
+
 uint32_t stats_lock_find(const struct stats_object *object, enum stats_room room)
 {
 	if (!has_stripe)
 		take_stripe();
+	if (object->mark && !stats_is_marked(object->mark)) {
+		free_slots(object->address, object->mark);
+		/* Release: pairs with the acquire in stats_is_marked(). */
+		atomic_store_explicit(object->mark, 1, memory_order_release);
+	}
 
 	uint32_t number = look_up(object);
-	if (number != 0)
-		return number;
-	/* Relaxed: published by the release in publish(). */
-	if (is_unmarked(object))
-		atomic_store_explicit(object->mark, 1, memory_order_relaxed);
-	return add(object, room);
+	return number != 0 ? number : add(object, room);
 }
 
 uint64_t stats_lock_count(uint32_t number)
@@ -127,14 +132,5 @@ uint64_t stats_lock_count(uint32_t number)
 
 void stats_lock_forget(const void *address)
 {
-	_Atomic uint64_t *home = stats_home_slot(stats_memory, address);
-	uint64_t key = stats_slot_key(address, STATS_MUTEX);
-
-	for (size_t probe = 0; probe < STATS_PROBES; probe++) {
-		/* Relaxed: the program orders a lock's uses before its end. */
-		uint64_t seen = atomic_load_explicit(&home[probe], memory_order_relaxed);
-
-		if ((seen ^ key) >> (STATS_NUMBER_BITS + STATS_KIND_BITS) == 0)
-			clear(&home[probe], seen);
-	}
+	free_slots(address, NULL);
 }

@@ -13,7 +13,10 @@
 #ifndef AQS_STATS_LOCKS_H
 #define AQS_STATS_LOCKS_H
 
+#include "core/process.h"
 #include "stats/table.h"
+
+#pragma GCC visibility push(hidden)
 
 enum {
 	STATS_NUMBER_BITS = 16,
@@ -23,8 +26,7 @@ enum {
 _Static_assert(STATS_MAX_LOCKS <= 1 << STATS_NUMBER_BITS, "an entry number fits in a slot");
 
 /* Where this thread's stripe starts in the counters. Any stripe is correct, the initial one too. */
-extern __attribute__((visibility("hidden"),
-		      tls_model("initial-exec"))) __thread size_t stats_stripe;
+extern AQS_THREAD_LOCAL size_t stats_stripe;
 
 /* A lock as its caller knows it. */
 struct stats_object {
@@ -49,16 +51,26 @@ static inline _Atomic uint64_t *stats_home_slot(struct stats_memory *memory, con
 	return &memory->own.lock_index[hash >> (64 - STATS_LOCK_INDEX_BITS)];
 }
 
-/* Returns the lock's counter for this thread, or NULL if it takes stats_lock_find() to tell. */
-static inline _Atomic uint64_t *stats_counter_at_home(const void *address, enum stats_kind kind)
+/* Acquire: pairs with the release in stats_lock_find(), before which an old lock's slot is freed.
+ */
+static inline bool stats_is_marked(const _Atomic uint8_t *mark)
 {
+	return atomic_load_explicit(mark, memory_order_acquire) != 0;
+}
+
+/* Returns the lock's counter for this thread, or NULL if it takes stats_lock_find() to tell. */
+static inline _Atomic uint64_t *stats_counter_at_home(struct stats_object object)
+{
+	if (caa_unlikely(object.mark && !stats_is_marked(object.mark)))
+		return NULL;
+
 	struct stats_memory *memory = stats_memory;
 	/* Acquire: pairs with the release in publish(), after which the file is mapped. */
 	uint64_t slot =
-		atomic_load_explicit(stats_home_slot(memory, address), memory_order_acquire);
-	uint64_t number = slot ^ stats_slot_key(address, kind);
+		atomic_load_explicit(stats_home_slot(memory, object.address), memory_order_acquire);
+	uint64_t number = slot ^ stats_slot_key(object.address, object.kind);
 
-	if (__builtin_expect(number >= STATS_MAX_LOCKS, 0))
+	if (caa_unlikely(number >= STATS_MAX_LOCKS))
 		return NULL;
 	return &memory->file.counts[stats_stripe + number];
 }
@@ -79,5 +91,7 @@ uint64_t stats_lock_count(uint32_t number);
 
 /* Ends the life of whatever lock is at `address`: its entry stays, and the next gets a new one. */
 void stats_lock_forget(const void *address);
+
+#pragma GCC visibility pop
 
 #endif

@@ -9,7 +9,6 @@
 #include <linux/fs.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #include "stats/format.h"
@@ -66,19 +65,16 @@ static void add_number(struct path *path, uint32_t number)
 		add_char(path, (char)('0' + number / unit % 10));
 }
 
-bool stats_name_set(const char *text)
+void stats_name_set(const char *text)
 {
+	if (pattern.length > 0)
+		return;
 	add_text(&pattern, text);
-	if (pattern.length == PATH_MAX) {
-		stats_name_complain(stats_error_text(-ENAMETOOLONG));
-		return false;
-	}
 	if (text[0] != '/' && STATS_SYSCALL(getcwd, other.text, PATH_MAX) > 0 &&
 	    other.text[0] == '/') {
 		add_text(&folder, other.text);
 		add_char(&folder, '/');
 	}
-	return true;
 }
 
 static void expand_pattern(int32_t pid)
@@ -217,6 +213,10 @@ static long take_over(int32_t pid, enum stats_claim claim, const char **problem)
 
 long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem)
 {
+	if (pattern.length == PATH_MAX) {
+		*problem = stats_error_text(-ENAMETOOLONG);
+		return -1;
+	}
 	expand_pattern(pid);
 
 	long fd = create(&wanted);
@@ -236,29 +236,12 @@ long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem)
 	return -1;
 }
 
+const char *stats_name_pattern(void)
+{
+	return pattern.text;
+}
+
 void stats_name_give_up(void)
 {
 	STATS_SYSCALL(unlinkat, AT_FDCWD, claimed->text, 0);
-}
-
-void stats_name_complain(const char *problem)
-{
-	static bool complained;
-
-	if (complained)
-		return;
-	complained = true;
-
-	/* One line, whatever the name holds. */
-	other = wanted.length > 0 ? wanted : pattern;
-	for (size_t i = 0; i < other.length; i++)
-		if ((unsigned char)other.text[i] < ' ')
-			other.text[i] = '?';
-
-	const char *words[] = {"aqsshim: cannot record statistics in ", other.text, ": ", problem,
-			       "\n"};
-	struct iovec line[sizeof(words) / sizeof(words[0])];
-	for (size_t i = 0; i < sizeof(words) / sizeof(words[0]); i++)
-		line[i] = (struct iovec){(void *)words[i], strlen(words[i])};
-	STATS_SYSCALL(writev, STDERR_FILENO, line, sizeof(line) / sizeof(line[0]));
 }

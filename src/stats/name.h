@@ -21,8 +21,9 @@ enum stats_claim {
 	STATS_CLAIM_CHILD,
 };
 
-/* Keeps the pattern, made absolute. Returns false, having complained, if it is too long. */
-bool stats_name_set(const char *pattern);
+/* The first call copies the pattern, and notes the folder that it is relative to. */
+void stats_name_set(const char *pattern);
+const char *stats_name_pattern(void);
 
 /*
  * Returns the descriptor of an empty private file, locked for as long as it is open or mapped.
@@ -32,8 +33,5 @@ long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem)
 
 /* Removes the file just claimed, which could not be made a record. */
 void stats_name_give_up(void);
-
-/* Says on stderr that nothing is recorded, and why. Forked children do not repeat it. */
-void stats_name_complain(const char *problem);
 
 #endif

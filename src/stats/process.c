@@ -14,6 +14,7 @@
 #include <sys/resource.h>
 #include <time.h>
 
+#include "core/os.h"
 #include "stats/name.h"
 #include "stats/system.h"
 #include "stats/table.h"
@@ -27,10 +28,27 @@ enum state {
 
 struct stats_memory *stats_memory;
 
-/* These survive a fork. After stats_configure(), only the thread that is OPENING writes them. */
-static const char *mode_name;
-static int32_t configured_pid;
-static uint32_t generations;
+/* All of these survive a fork. */
+static struct {
+	const char *_Atomic pattern;
+	const char *_Atomic mode;
+	void (*_Atomic complain)(const char *pattern, const char *problem);
+	_Atomic int32_t pid;
+} configured;
+static atomic_flag complained = ATOMIC_FLAG_INIT;
+static uint32_t generations; /* written only by the thread that is OPENING */
+
+/* Relaxed: racing writers store the same values, and the caller of each publishes them. */
+#define CONFIGURED(field) atomic_load_explicit(&configured.field, memory_order_relaxed)
+#define CONFIGURE(field, value)                                                                    \
+	atomic_store_explicit(&configured.field, value, memory_order_relaxed)
+
+static void complain(const char *pattern, const char *problem)
+{
+	/* Relaxed: it only picks who speaks. */
+	if (!atomic_flag_test_and_set_explicit(&complained, memory_order_relaxed))
+		CONFIGURED(complain)(pattern, problem);
+}
 
 /* Puts fresh anonymous memory at `at`, or anywhere if that is NULL. */
 static struct stats_memory *map_blank(struct stats_memory *at)
@@ -39,22 +57,30 @@ static struct stats_memory *map_blank(struct stats_memory *at)
 	struct stats_memory *memory = stats_map(at, sizeof(*memory), flags, -1);
 
 	if (memory) {
-		STATS_SYSCALL(madvise, memory, sizeof(memory->whole_pages), MADV_WIPEONFORK);
+		aqs_os_wipe_on_fork(memory, sizeof(memory->whole_pages));
 		STATS_SYSCALL(madvise, memory, sizeof(memory->whole_pages), MADV_NOHUGEPAGE);
 	}
 	return memory;
 }
 
-bool stats_configure(const char *pattern, const char *mode)
+bool stats_configure(const struct stats_settings *settings)
 {
-	if (!stats_name_set(pattern))
+	struct stats_memory *memory = map_blank(NULL);
+	struct stats_memory *none = NULL;
+
+	CONFIGURE(pattern, settings->pattern);
+	CONFIGURE(mode, settings->mode);
+	CONFIGURE(complain, settings->complain);
+	CONFIGURE(pid, (int32_t)aqs_os_pid());
+	if (!memory) {
+		complain(settings->pattern, stats_error_text(-ENOMEM));
 		return false;
-	mode_name = mode;
-	configured_pid = (int32_t)STATS_SYSCALL(getpid, 0);
-	stats_memory = map_blank(NULL);
-	if (!stats_memory)
-		stats_name_complain(stats_error_text(-ENOMEM));
-	return stats_memory != NULL;
+	}
+	/* Relaxed: the memory is all zeros. The only write, so later plain reads do not race. */
+	if (!__atomic_compare_exchange_n(&stats_memory, &none, memory, false, __ATOMIC_RELAXED,
+					 __ATOMIC_RELAXED))
+		aqs_os_unmap(memory, sizeof(*memory));
+	return true;
 }
 
 static uint32_t read_command(char *command, size_t room)
@@ -75,9 +101,10 @@ static uint32_t read_command(char *command, size_t room)
 
 static void describe_process(struct stats_header *header)
 {
+	const char *mode_name = CONFIGURED(mode);
 	struct timespec now = {0};
 
-	STATS_SYSCALL(clock_gettime, CLOCK_REALTIME, &now);
+	aqs_os_read_clock(CLOCK_REALTIME, &now);
 	memset(header, 0, sizeof(*header));
 	memcpy(header->magic, STATS_MAGIC, sizeof(header->magic));
 	header->version = STATS_VERSION;
@@ -133,32 +160,30 @@ static long map_record(long fd)
 	return 0;
 }
 
-static enum state create_record(bool early)
+static enum state create_record(bool early, const char **problem)
 {
 	struct stats_private *own = &stats_memory->own;
 	enum stats_claim claim = STATS_CLAIM_EARLY;
-	const char *problem = NULL;
 
-	own->pid = (int32_t)STATS_SYSCALL(getpid, 0);
+	stats_name_set(CONFIGURED(pattern));
+	own->pid = (int32_t)aqs_os_pid();
 	own->generation = ++generations;
 	if (!early)
-		claim = own->pid == configured_pid ? STATS_CLAIM_PROGRAM : STATS_CLAIM_CHILD;
+		claim = own->pid == CONFIGURED(pid) ? STATS_CLAIM_PROGRAM : STATS_CLAIM_CHILD;
 
-	long fd = stats_name_claim(own->pid, claim, &problem);
+	long fd = stats_name_claim(own->pid, claim, problem);
 	if (fd >= 0) {
 		long result = map_record(fd);
 
 		if (result < 0) {
-			problem = stats_error_text(result);
+			*problem = stats_error_text(result);
 			stats_name_give_up();
 		}
 		/* The mapping keeps the file, and the lock on it, for as long as we live. */
 		STATS_SYSCALL(close, fd);
 	}
-	if (problem) {
-		stats_name_complain(problem);
+	if (*problem)
 		return FAILED;
-	}
 	return fd >= 0 ? OPEN : UNOPENED;
 }
 
@@ -170,6 +195,7 @@ static enum state create_record(bool early)
 static void try_to_open(bool early)
 {
 	_Atomic uint32_t *state = &stats_memory->own.state;
+	const char *problem = NULL;
 	uint32_t expected = UNOPENED;
 	uint64_t all = UINT64_MAX;
 	uint64_t blocked = 0;
@@ -179,10 +205,12 @@ static void try_to_open(bool early)
 	if (atomic_compare_exchange_strong_explicit(state, &expected, OPENING, memory_order_acquire,
 						    memory_order_relaxed)) {
 		/* Release: pairs with the acquire in stats_open() and publishes the mapping. */
-		atomic_store_explicit(state, create_record(early), memory_order_release);
+		atomic_store_explicit(state, create_record(early, &problem), memory_order_release);
 		STATS_SYSCALL(futex, state, FUTEX_WAKE_PRIVATE, INT_MAX);
 	}
 	STATS_SYSCALL(rt_sigprocmask, SIG_SETMASK, &blocked, NULL, sizeof(blocked));
+	if (problem)
+		complain(stats_name_pattern(), problem);
 }
 
 void stats_open_early(void)
@@ -210,6 +238,6 @@ bool stats_open(void)
 void stats_after_fork(void)
 {
 	/* An earlier fork handler may have taken a lock, and so opened the child's own record. */
-	if (stats_memory->own.pid != STATS_SYSCALL(getpid, 0))
+	if (stats_memory->own.pid != (int32_t)aqs_os_pid())
 		map_blank(stats_memory);
 }

@@ -18,6 +18,8 @@
 
 #include "stats/format.h"
 
+#pragma GCC visibility push(hidden)
+
 enum {
 	STATS_MAX_LOCKS = 65536,
 	STATS_MAX_WAITS = 16384,
@@ -67,14 +69,20 @@ struct stats_memory {
 };
 
 /* NULL until stats_configure(); the same ever after. */
-extern __attribute__((visibility("hidden"))) struct stats_memory *stats_memory;
+extern struct stats_memory *stats_memory;
+
+struct stats_settings {
+	const char *pattern; /* of the file's name, in which %p is the pid; not empty */
+	const char *mode;
+	/* Tells the user why nothing is recorded. Called once, and not again in forked children. */
+	void (*complain)(const char *pattern, const char *problem);
+};
 
 /*
- * Asks for a record at `pattern`, in which %p is the pid. Call it once, and publish its effects
- * before any thread uses the rest of the interface. Returns false, having said why on stderr, if
- * nothing can be recorded.
+ * Asks for a record. Threads may race to call it, with equal settings; each must publish its
+ * effects before others use the rest of the interface. Returns false if nothing can be recorded.
  */
-bool stats_configure(const char *pattern, const char *mode);
+bool stats_configure(const struct stats_settings *settings);
 
 /*
  * Opens the record now if that moves no other record aside, so that a server has it before it
@@ -87,5 +95,7 @@ bool stats_open(void);
 
 /* Lets go of the parent's record at once, so that it shows as ended when the parent has. */
 void stats_after_fork(void);
+
+#pragma GCC visibility pop
 
 #endif

@@ -7,6 +7,8 @@
 
 #include "stats/process.h"
 
+#pragma GCC visibility push(hidden)
+
 /* An odd number near 2^64 divided by the golden ratio: its multiples spread most evenly. */
 #define STATS_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
 
@@ -52,5 +54,7 @@ static inline void stats_add(_Atomic uint64_t *counter, uint64_t amount)
 }
 
 void stats_times_add(struct stats_times *times, uint64_t ns);
+
+#pragma GCC visibility pop
 
 #endif

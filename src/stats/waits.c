@@ -8,7 +8,7 @@
  */
 #include "stats/waits.h"
 
-#include "stats/clock.h"
+#include "core/os.h"
 #include "stats/stack.h"
 
 enum {
@@ -17,7 +17,7 @@ enum {
 	FIRST_WAITS = 32,
 };
 
-static __thread __attribute__((tls_model("initial-exec"))) uint64_t thread_sampled_at_ns;
+static AQS_THREAD_LOCAL uint64_t thread_sampled_at_ns;
 
 struct stats_wait stats_wait_begin(const struct stats_object *object)
 {
@@ -27,7 +27,7 @@ struct stats_wait stats_wait_begin(const struct stats_object *object)
 		wait.room = stats_kind_is_idle(object->kind) ? STATS_COMMON_ROOM : STATS_ALL_ROOM;
 		wait.generation = stats_memory->own.generation;
 		wait.number = stats_lock_find(object, wait.room);
-		wait.since_ns = stats_now();
+		wait.since_ns = aqs_os_now();
 	}
 	return wait;
 }
@@ -81,17 +81,17 @@ static void charge_site(const struct stats_wait *wait, uint64_t ns)
 		stats_times_add(ns >= LONG_WAIT_NS ? &site->long_waits : &site->samples, ns);
 }
 
-bool stats_wait_end(const struct stats_wait *wait, const struct stats_outcome *outcome)
+void stats_wait_end(const struct stats_wait *wait, const struct stats_outcome *outcome)
 {
-	if (wait->generation == 0 || wait->generation != stats_memory->own.generation)
-		return false;
+	if (!stats_wait_is_recorded(wait))
+		return;
 
-	uint64_t now = stats_now();
+	uint64_t now = aqs_os_now();
 	uint64_t ns = now - wait->since_ns;
 	struct stats_waits *waits = waits_of(wait);
 	if (!waits) {
 		stats_add(&stats_memory->file.header.dropped_waits, 1);
-		return true;
+		return;
 	}
 	stats_times_add(&waits->times, ns);
 	stats_add(&waits->histogram[stats_bucket_of(ns)], 1);
@@ -100,5 +100,4 @@ bool stats_wait_end(const struct stats_wait *wait, const struct stats_outcome *o
 	stats_add(&waits->timeouts, outcome->timed_out);
 	if (ns >= LONG_WAIT_NS || take_sample(waits, now))
 		charge_site(wait, ns);
-	return true;
 }

@@ -7,6 +7,8 @@
 
 #include "stats/locks.h"
 
+#pragma GCC visibility push(hidden)
+
 /*
  * A wait in progress. It owns nothing, so a waiter that is cancelled or jumps out of a signal
  * handler may just abandon it.
@@ -27,7 +29,14 @@ struct stats_outcome {
 /* Finds the lock now, because it may have been destroyed by the time the wait ends. */
 struct stats_wait stats_wait_begin(const struct stats_object *object);
 
-/* Returns false if the wait belongs to no open record, in which case its number is void. */
-bool stats_wait_end(const struct stats_wait *wait, const struct stats_outcome *outcome);
+/* False if no record is open, or if the wait began before a fork; its number is then void. */
+static inline bool stats_wait_is_recorded(const struct stats_wait *wait)
+{
+	return wait->generation != 0 && wait->generation == stats_memory->own.generation;
+}
+
+void stats_wait_end(const struct stats_wait *wait, const struct stats_outcome *outcome);
+
+#pragma GCC visibility pop
 
 #endif

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * observe_mutex.c - the mutex part of observe.h.
+ */
+#include "observe_mutex.h"
+
+#define MUTEX_ROBUST 0x10U
+
+static bool is_ours(void *mutex)
+{
+	return mutex_is_ours(mutex);
+}
+
+static int try_now(void *mutex)
+{
+	static const struct timespec epoch;
+
+	if (!(aqs_mutex_kind(as_mutex(mutex)) & MUTEX_ROBUST))
+		return route_mutex_trylock(mutex);
+
+	/* glibc's trylock leaves an unrecoverable mutex locked, and the next call would hang. */
+	int error = route_mutex_lock(mutex, TIMED(&epoch));
+	return error == ETIMEDOUT ? EBUSY : error;
+}
+
+static int acquire(void *mutex, struct timeout timeout)
+{
+	return route_mutex_lock(mutex, timeout);
+}
+
+/* Another process, or the kernel's robust list, has a claim on the bytes of the other kinds. */
+static struct stats_object object_of(pthread_mutex_t *mutex)
+{
+	struct stats_object object = observed_private_mutex(mutex);
+
+	if (!mutex_is_private(mutex))
+		object.mark = NULL;
+	return object;
+}
+
+/* Relaxed: only the holder writes it. glibc keeps the depth in the same place. */
+static bool is_held_once(pthread_mutex_t *mutex)
+{
+	return atomic_load_explicit(&as_mutex(mutex)->depth, memory_order_relaxed) <= 1;
+}
+
+static int count(pthread_mutex_t *mutex, int error)
+{
+	if (observe_acquired(error))
+		observe_count(object_of(mutex), true, is_held_once(mutex));
+	return error;
+}
+
+int observe_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
+{
+	stats_lock_forget(mutex);
+	return route_mutex_init(mutex, attributes);
+}
+
+int observe_mutex_destroy(pthread_mutex_t *mutex)
+{
+	int error = route_mutex_destroy(mutex);
+
+	if (!error)
+		stats_lock_forget(mutex);
+	return error;
+}
+
+int observe_mutex_lock(pthread_mutex_t *mutex, struct timeout timeout)
+{
+	static const struct acquirer how = {is_ours, try_now, acquire};
+	const struct stats_object object = object_of(mutex);
+
+	return count(mutex, observe_acquire(&how, &object, timeout));
+}
+
+int observe_mutex_trylock(pthread_mutex_t *mutex)
+{
+	return count(mutex, route_mutex_trylock(mutex));
+}
+
+void observe_mutex_release(pthread_mutex_t *mutex)
+{
+	uint32_t type = aqs_mutex_kind(as_mutex(mutex)) & AQS_MUTEX_TYPE_BITS;
+
+	if (stats_hold_is_timed(mutex) && is_held_once(mutex))
+		stats_hold_end(mutex, type != AQS_MUTEX_RECURSIVE);
+}
+
+int observe_mutex_unlock(pthread_mutex_t *mutex)
+{
+	observe_mutex_release(mutex);
+	return route_mutex_unlock(mutex);
+}
