@@ -102,6 +102,19 @@ AC_LANG_POP([C++])
 AM_CONDITIONAL([HAVE_CXX], [test "$have_cxx" = yes])
 AC_SUBST([TESTS_MISSING])
 
+dnl AQS_CHECK_SANITIZER(variable, flags): sets it to the flags if a program built with them runs.
+AC_DEFUN([AQS_CHECK_SANITIZER], [
+  AC_MSG_CHECKING([whether $2 works])
+  aqs_saved_CFLAGS=$CFLAGS
+  CFLAGS="$CFLAGS $2"
+  AC_RUN_IFELSE([AC_LANG_PROGRAM()], [aqs_works=yes], [aqs_works=no], [aqs_works=no])
+  CFLAGS=$aqs_saved_CFLAGS
+  AC_MSG_RESULT([$aqs_works])
+  AS_IF([test "$aqs_works" = yes], [$1="$2"], [$1=])
+  AC_SUBST([$1])])
+AQS_CHECK_SANITIZER([ASAN_FLAGS], [-fsanitize=address,undefined -fno-sanitize-recover=all])
+AQS_CHECK_SANITIZER([TSAN_FLAGS], [-fsanitize=thread])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
 

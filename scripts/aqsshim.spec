@@ -6,8 +6,10 @@ License:        LGPL-2.1-or-later
 Source0:        %{name}-%{version}.tar.gz
 ExclusiveArch:  x86_64 aarch64
 
+BuildRequires:  bash-completion
 BuildRequires:  gcc
 BuildRequires:  gcc-c++
+BuildRequires:  jq
 BuildRequires:  make
 BuildRequires:  pkgconfig(check)
 BuildRequires:  pkgconfig(jansson)

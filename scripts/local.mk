@@ -8,6 +8,7 @@ EXTRA_DIST += \
 	debian/copyright \
 	debian/libaqsshim0.install \
 	debian/libaqsshim0.lintian-overrides \
+	debian/libaqsshim0.symbols \
 	debian/rules \
 	debian/source/format \
 	debian/tests/command \
