@@ -8,12 +8,12 @@ aqsshim_SOURCES = \
 	src/cli/ab/experiment.c src/cli/ab/experiment.h \
 	src/cli/ab/metric.c src/cli/ab/metric.h \
 	src/cli/ab/plots.c src/cli/ab/plots.h \
-	src/cli/ab/progress.c src/cli/ab/progress.h \
 	src/cli/ab/trial.c \
 	src/cli/ab/view.c \
 	src/cli/base/document.c src/cli/base/document.h \
 	src/cli/base/message.c src/cli/base/message.h \
 	src/cli/base/options.c src/cli/base/options.h \
+	src/cli/base/progress.c src/cli/base/progress.h \
 	src/cli/base/savefile.c src/cli/base/savefile.h \
 	src/cli/base/scratch.c src/cli/base/scratch.h \
 	src/cli/base/text.c src/cli/base/text.h \

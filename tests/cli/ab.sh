@@ -58,6 +58,8 @@ echo 42 >input
 exits 0 aqsshim ab -r 2 --input input --metric '.+' --json - cat
 holds out 'all(.modes[].samples[]; .metric == 42)'
 
+exits 0 aqsshim ab -r 1 cat <&-
+
 # A failure gives no verdict, and leaves an earlier file alone.
 echo earlier >ab.json
 exits 1 aqsshim ab --json ab.json -- sh -c '[ -z "$AQSSHIM_MODE" ] || { echo broken >&2; exit 3; }'

@@ -21,6 +21,10 @@ lacks out $'\e'
 on_terminal TERM=dumb
 lacks out $'\e'
 
+# An error does not share the bar's line.
+exits 127 env SHELL=/bin/sh script -qec 'aqsshim ab no-such-program' /dev/null </dev/null
+has out $'\raqsshim: cannot run'
+
 exits 0 env TERM=xterm aqsshim ab -r 2 true
 lacks out $'\e|\r'
 is err ''

@@ -10,8 +10,8 @@
 
 #include "cli/ab/comparison.h"
 #include "cli/ab/metric.h"
-#include "cli/ab/progress.h"
 #include "cli/base/document.h"
+#include "cli/base/progress.h"
 #include "cli/base/text.h"
 #include "cli/commands.h"
 #include "cli/profile/recording.h"

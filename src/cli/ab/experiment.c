@@ -8,8 +8,8 @@
 #include <stdlib.h>
 
 #include "cli/ab/estimate.h"
-#include "cli/ab/progress.h"
 #include "cli/base/message.h"
+#include "cli/base/progress.h"
 
 int experiment_run(struct experiment *experiment)
 {

@@ -14,7 +14,7 @@
 
 #include "cli/ab/experiment.h"
 #include "cli/ab/metric.h"
-#include "cli/ab/progress.h"
+#include "cli/base/progress.h"
 #include "cli/base/scratch.h"
 #include "cli/base/text.h"
 
@@ -47,7 +47,7 @@ static bool open_streams(struct streams *streams, const char *input, bool keep_s
 {
 	const char *path = input ? input : "/dev/null";
 
-	*streams = (struct streams){.in = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+	*streams = (struct streams){.in = open(path, O_RDONLY | O_CLOEXEC)};
 	if (streams->in < 0) {
 		complain("cannot read %s: %s", path, strerror(errno));
 		return false;

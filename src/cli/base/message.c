@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "cli/base/progress.h"
 #include "cli/base/text.h"
 
 PRINTF_LIKE(1, 0) static void complain_va(const char *pattern, va_list arguments)
@@ -16,6 +17,7 @@ PRINTF_LIKE(1, 0) static void complain_va(const char *pattern, va_list arguments
 	char *raw = text_format_va(pattern, arguments);
 	char *line = text_printable(raw);
 
+	progress_clear();
 	fprintf(stderr, "aqsshim: %s\n", line);
 	free(line);
 	free(raw);

@@ -45,10 +45,19 @@ static sigset_t awaited_signals(void)
 	return signals;
 }
 
+/* Or a file of ours would take a closed stream's number, and be mistaken for it. */
+static void fill_closed_streams(void)
+{
+	for (int fd = 0; fd < 3; fd++)
+		if (fcntl(fd, F_GETFD) < 0)
+			open("/dev/null", O_RDONLY);
+}
+
 void child_setup(void)
 {
 	struct sigaction hangup;
 
+	fill_closed_streams();
 	sigemptyset(&interrupts);
 	sigaddset(&interrupts, SIGINT);
 	sigaddset(&interrupts, SIGTERM);

@@ -29,10 +29,12 @@ void table_format(struct table *table, enum tone tone, const char *pattern, ...)
 
 void table_titles(struct table *table, const char *titles)
 {
-	for (const char *end = NULL; !end || *end; titles = end + 1) {
-		end = strchrnul(titles, '|');
-		table_format(table, TONE_FAINT, "%.*s", (int)(end - titles), titles);
-	}
+	do {
+		size_t length = strcspn(titles, "|");
+
+		table_format(table, TONE_FAINT, "%.*s", (int)length, titles);
+		titles += length;
+	} while (*titles++);
 }
 
 static void write_html(const struct table *table, size_t columns, struct page *page)

@@ -3,7 +3,7 @@
  *
  * progress.c - a progress bar on stderr, if that is a terminal.
  */
-#include "cli/ab/progress.h"
+#include "cli/base/progress.h"
 
 #include <stdio.h>
 #include <unistd.h>
