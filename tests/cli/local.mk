@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 cli_scripts = \
 	tests/cli/usage.sh tests/cli/run.sh tests/cli/library.sh tests/cli/ab.sh \
-	tests/cli/interrupt.sh tests/cli/terminal.sh tests/cli/completion.sh
+	tests/cli/interrupt.sh tests/cli/terminal.sh tests/cli/completion.sh \
+	tests/cli/profile.sh tests/cli/report.sh tests/cli/fuzz.sh
 TESTS += $(cli_scripts)
-EXTRA_DIST += $(cli_scripts) tests/cli/lib.sh
+EXTRA_DIST += $(cli_scripts) tests/cli/lib.sh \
+	tests/cli/fixtures/ab-1.json tests/cli/fixtures/profile-1.json
 
 check_PROGRAMS += tests/cli/hot_lock tests/cli/mutate
 tests_cli_hot_lock_SOURCES = tests/cli/hot_lock.c

@@ -51,9 +51,12 @@ static void free_files(const struct files *files)
 bool recording_open(struct recording *recording)
 {
 	*recording = (struct recording){.folder = scratch_folder()};
-	if (recording->folder)
-		recording->pattern = text_format("%s/%%p", recording->folder);
-	return recording->folder != NULL;
+	if (!recording->folder)
+		return false;
+	for (const char *at = recording->folder; *at; at++)
+		text_append(&recording->pattern, "%s%c", *at == '%' ? "%" : "", *at);
+	text_append(&recording->pattern, "/%%p");
+	return true;
 }
 
 json_t *recording_load(struct recording *recording)

@@ -1,0 +1,79 @@
+#!/bin/bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
+#
+# aqsshim profile and ab --profile, on a program whose contention is known.
+# shellcheck disable=SC2016 # quoted scripts are for the shells under test
+# shellcheck source=tests/cli/lib.sh
+. "$AQS_SRCDIR/tests/cli/lib.sh"
+need jq
+
+for mode in fast fair glibc; do
+	exits 0 aqsshim profile --mode "$mode" --json p.json --html p.html -- "$HOT_LOCK"
+	is out 'done'
+	holds p.json ".processes[0].mode == \"$mode\""
+	holds p.json '.locks[0] | .name == "hot_lock" and .kind == "mutex" and .acquisitions == 2 and
+		.contended == 1 and .wait_ns > 0 and (.sites | length) == 1'
+	sed -n '/^Lock contention/,/^Idle time/p' err >contention
+	sed -n '/^Idle time/,/^Never/p' err >idle
+	sed -n '/^Never/,$p' err >calm
+	has contention ' 100% +1 +2 +mutex +hot_lock$'
+	has contention 'wait: p50 .*, p99 .*, longest '
+	has contention '% +take_hot_lock \('
+	lacks contention 'work_ready|calm_lock'
+	has idle ' sem +work_ready$'
+	has calm ' 1,000 +mutex +calm_lock$'
+	has p.html '<rect class="mark'
+	exits 0 aqsshim report p.json
+	has out ' 100% +1 +2 +mutex +hot_lock$'
+done
+
+# The program keeps its streams and its status, and its children are included.
+exits 3 aqsshim profile --json p.json sh -c 'cat; "$0"; "$0"; exit 3' "$HOT_LOCK" <<<'input'
+is out $'input\ndone\ndone'
+has err 'hot_lock \[pid [0-9]+\]'
+holds p.json '[.locks[] | select(.name == "hot_lock") | .pid] | unique | length == 2'
+mkdir '100%p'
+exits 0 env TMPDIR='100%p' aqsshim profile "$HOT_LOCK"
+has err 'mutex +hot_lock'
+exits 127 aqsshim profile no-such-program
+
+# A server is stopped through aqsshim, or is killed.
+for victim in aqsshim program; do
+	rm out
+	aqsshim profile sh -c 'echo $$ >pid; exec "$0" stay' "$HOT_LOCK" >out 2>err &
+	await test -s out
+	case $victim in
+	aqsshim) kill -TERM $! && ends 143 $! ;;
+	program) kill -KILL "$(<pid)" && ends 137 $! ;;
+	esac
+	has err 'mutex +hot_lock'
+	[[ ! -e /proc/$(<pid) ]] || fail "the program was left behind"
+done
+
+# Without the command: a record is read while its process runs, and afterwards.
+rm out
+AQSSHIM_STATS=record.%p aqsshim run "$HOT_LOCK" stay >out &
+await test -s out
+exits 0 aqsshim report "record.$!"
+has out 'still running'
+has out 'mutex +hot_lock'
+kill -KILL $!
+ends 137 $!
+exits 0 env AQSSHIM_STATS=record.%p aqsshim run "$HOT_LOCK"
+exits 0 aqsshim report record.* --json -
+holds out '[.processes[].running] == [false, false]'
+
+# The extra runs of ab are the only ones that record.
+exits 0 aqsshim ab -r 1 -w 0 --modes fast,fair --profile --json ab.json --html ab.html -- \
+	sh -c 'echo "${AQSSHIM_MODE-none}${AQSSHIM_STATS:++}" >>log; "$0"; "$0"' "$HOT_LOCK"
+is <(xargs <log) 'none fast fair glibc+ fast+ fair+'
+holds ab.json '[.profiles[].locks[0].name] == ["hot_lock", "hot_lock", "hot_lock"]'
+has out '^  glibc .* 2 +4 +mutex +hot_lock$'
+has out '^  fair .* 2 +4$'
+has ab.html '<figcaption>hot_lock'
+
+need /sbin/ldconfig
+exits 1 aqsshim profile /sbin/ldconfig --version
+has err 'statically linked'
+has err 'nothing was recorded'
+no_temporary_files
