@@ -85,7 +85,7 @@ static int by_wait(const void *one, const void *other)
 }
 
 /* A lock gets a group if it was waited for in any mode, and then counts in every mode. */
-static void gather(struct groups *groups, const json_t *profiles, enum lock_class class)
+static void gather(struct groups *groups, const json_t *profiles, enum lock_class list)
 {
 	const json_t *locks[MODES_MAX];
 	const json_t *lock;
@@ -96,7 +96,7 @@ static void gather(struct groups *groups, const json_t *profiles, enum lock_clas
 		locks[mode] =
 			json_object_get(json_object_get(profiles, groups->modes[mode]), "locks");
 		json_array_foreach(locks[mode], i, lock)
-			if (profile_class(lock) == class)
+			if (profile_class(lock) == list)
 				group_of(groups, lock, true);
 	}
 	for (size_t mode = 0; mode < modes; mode++)
@@ -142,12 +142,12 @@ static void plot_groups(struct page *page, const struct groups *groups, size_t s
 	chart_group_end(page);
 }
 
-static void show_groups(struct page *page, const struct groups *groups, enum lock_class class)
+static void show_groups(struct page *page, const struct groups *groups, enum lock_class list)
 {
 	size_t shown = groups->count < page->top ? groups->count : page->top;
 	struct table table = {.columns = "tnnnntt"};
 
-	page_heading(page, "%s, from one extra run in each mode", profile_class_title(class));
+	page_heading(page, "%s, from one extra run in each mode", profile_class_title(list));
 	table_titles(&table, "mode|waited|longest|contended|acquisitions|kind|name");
 	for (size_t i = 0; i < shown; i++)
 		add_rows(&table, groups, &groups->group[i]);
@@ -168,13 +168,13 @@ void contention_show(struct page *page, json_t *profiles)
 			modes.modes[modes.mode_count++] = mode;
 	if (modes.mode_count == 0)
 		return;
-	for (enum lock_class class = LOCK_CONTENDED; class <= LOCK_IDLE; class ++) {
+	for (enum lock_class list = LOCK_CONTENDED; list <= LOCK_IDLE; list++) {
 		struct groups groups = modes;
 
 		groups.index = allocated(json_object());
-		gather(&groups, profiles, class);
-		if (groups.count > 0 || class == LOCK_CONTENDED)
-			show_groups(page, &groups, class);
+		gather(&groups, profiles, list);
+		if (groups.count > 0 || list == LOCK_CONTENDED)
+			show_groups(page, &groups, list);
 		json_decref(groups.index);
 		free(groups.group);
 	}

@@ -23,7 +23,7 @@ struct ranking {
 	json_t *locks;
 	size_t shown;
 	double wait_ns;
-	bool with_pids;
+	const json_t *processes;
 };
 
 static bool check(json_t *document, json_error_t *error)
@@ -44,7 +44,7 @@ enum lock_class profile_class(const json_t *lock)
 	return json_object_get(lock, "idle") == json_true() ? LOCK_IDLE : LOCK_CONTENDED;
 }
 
-const char *profile_class_title(enum lock_class class)
+const char *profile_class_title(enum lock_class list)
 {
 	static const char *const titles[] = {
 		[LOCK_CONTENDED] = "Lock contention",
@@ -52,7 +52,7 @@ const char *profile_class_title(enum lock_class class)
 		[LOCK_NEVER_WAITED] = "Never waited for",
 	};
 
-	return titles[class];
+	return titles[list];
 }
 
 void profile_show_rest(struct page *page, size_t count)
@@ -123,7 +123,7 @@ static void show_table(struct page *page, const struct ranking *ranking, bool wa
 			table_add(&table, TONE_PLAIN, count_of(lock, "contended").text);
 		}
 		table_add(&table, TONE_PLAIN, count_of(lock, "acquisitions").text);
-		add_identity(&table, lock, ranking->with_pids);
+		add_identity(&table, lock, json_array_size(ranking->processes) > 1);
 	}
 	table_finish(&table, page);
 	profile_show_rest(page, json_array_size(ranking->locks));
@@ -143,9 +143,19 @@ static void show_sites(struct page *page, const json_t *lock)
 	table_finish(&table, page);
 }
 
-static void show_lock(struct page *page, const json_t *lock, size_t rank)
+static void show_lock(struct page *page, const struct ranking *ranking, size_t index)
 {
-	page_card_begin(page, "%zu. %s", rank, member_text(lock, "name"));
+	const json_t *lock = json_array_get(ranking->locks, index);
+	const json_t *process = json_array_get(
+		ranking->processes, (size_t)json_integer_value(json_object_get(lock, "process")));
+
+	page_card_begin(page, "%zu. %s", index + 1, member_text(lock, "name"));
+	if (page->html) {
+		struct histogram histogram = {0};
+
+		histogram_add(&histogram, lock);
+		histogram_plot(page, "number of waits, by length", &histogram, 1);
+	}
 	page_line(page, TONE_PLAIN, "wait: p50 %s, p99 %s, longest %s",
 		  time_of(lock, "wait_p50_ns").text, time_of(lock, "wait_p99_ns").text,
 		  time_of(lock, "wait_max_ns").text);
@@ -153,33 +163,30 @@ static void show_lock(struct page *page, const json_t *lock, size_t rank)
 		page_line(page, TONE_PLAIN, "hold: mean %s, longest %s (%s sampled)",
 			  time_of(lock, "hold_mean_ns").text, time_of(lock, "hold_max_ns").text,
 			  count_of(lock, "hold_samples").text);
-	page_line(page, TONE_PLAIN, "parks %s, transfers %s, timeouts %s",
-		  count_of(lock, "parks").text, count_of(lock, "transfers").text,
-		  count_of(lock, "timeouts").text);
+	if (member_is(process, "mode", "glibc")) /* whose sleeps cannot be seen */
+		page_line(page, TONE_PLAIN, "timeouts %s", count_of(lock, "timeouts").text);
+	else
+		page_line(page, TONE_PLAIN, "parks %s, transfers %s, timeouts %s",
+			  count_of(lock, "parks").text, count_of(lock, "transfers").text,
+			  count_of(lock, "timeouts").text);
 	if (json_object_get(lock, "partial") == json_true())
 		page_line(page, TONE_WARNING,
 			  "Counted only from its first wait: the table was full.");
-	if (page->html) {
-		struct histogram histogram = {0};
-
-		histogram_add(&histogram, lock);
-		histogram_plot(page, "number of waits, by length", &histogram, 1);
-	}
 	show_sites(page, lock);
 	page_card_end(page);
 }
 
-static struct ranking rank(const json_t *document, enum lock_class class, size_t top)
+static struct ranking rank(const json_t *document, enum lock_class list, size_t top)
 {
 	struct ranking ranking = {
 		.locks = allocated(json_array()),
-		.with_pids = json_array_size(json_object_get(document, "processes")) > 1,
+		.processes = json_object_get(document, "processes"),
 	};
 	json_t *lock;
 	size_t i;
 
 	json_array_foreach(json_object_get(document, "locks"), i, lock) {
-		if (profile_class(lock) != class)
+		if (profile_class(lock) != list)
 			continue;
 		json_array_append(ranking.locks, lock);
 		ranking.wait_ns += member_number(lock, "wait_ns");
@@ -188,21 +195,39 @@ static struct ranking rank(const json_t *document, enum lock_class class, size_t
 	return ranking;
 }
 
-static void show_class(struct page *page, const json_t *document, enum lock_class class)
+static void show_class(struct page *page, const json_t *document, enum lock_class list)
 {
-	struct ranking ranking = rank(document, class, page->top);
-	bool waited = class != LOCK_NEVER_WAITED;
+	struct ranking ranking = rank(document, list, page->top);
+	bool waited = list != LOCK_NEVER_WAITED;
 
-	if (ranking.shown > 0 || class == LOCK_CONTENDED) {
+	if (ranking.shown > 0 || list == LOCK_CONTENDED) {
 		if (waited && ranking.shown > 0)
-			page_heading(page, "%s: %s over all threads", profile_class_title(class),
+			page_heading(page, "%s: %s over all threads", profile_class_title(list),
 				     units_time(ranking.wait_ns).text);
 		else
-			page_heading(page, "%s", profile_class_title(class));
+			page_heading(page, "%s", profile_class_title(list));
 		show_table(page, &ranking, waited);
 	}
 	for (size_t i = 0; waited && i < ranking.shown; i++)
-		show_lock(page, json_array_get(ranking.locks, i), i + 1);
+		if (!page->brief || member_number(json_array_get(ranking.locks, i), "wait_ns") >=
+					    ranking.wait_ns * BRIEF_SHARE)
+			show_lock(page, &ranking, i);
+	json_decref(ranking.locks);
+}
+
+static void show_conclusion(struct page *page, const json_t *document)
+{
+	struct ranking ranking = rank(document, LOCK_CONTENDED, 1);
+	const json_t *hottest = json_array_get(ranking.locks, 0);
+
+	if (hottest) {
+		char *sentence =
+			text_format("The hottest lock is %s: threads waited %s for it.",
+				    member_text(hottest, "name"), time_of(hottest, "wait_ns").text);
+
+		page_banner(page, TONE_STRONG, sentence);
+		free(sentence);
+	}
 	json_decref(ranking.locks);
 }
 
@@ -235,8 +260,8 @@ static void show(struct page *page, const json_t *document)
 	free(command);
 	show_processes(page, processes);
 	profile_show_caveats(page, document);
-	for (enum lock_class class = LOCK_CONTENDED; class <= LOCK_NEVER_WAITED; class ++)
-		show_class(page, document, class);
+	for (enum lock_class list = LOCK_CONTENDED; list <= LOCK_NEVER_WAITED; list++)
+		show_class(page, document, list);
 	page_end(page);
 }
 

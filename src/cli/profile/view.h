@@ -18,7 +18,7 @@ enum lock_class {
 extern const struct view PROFILE_VIEW;
 
 enum lock_class profile_class(const json_t *lock);
-const char *profile_class_title(enum lock_class class);
+const char *profile_class_title(enum lock_class list);
 
 /* Ends a list of `count` locks, saying if it is empty or was cut short. */
 void profile_show_rest(struct page *page, size_t count);
