@@ -71,6 +71,17 @@ class Runner:
         self.scratch = scratch
         self.progress = Progress(jobs)
 
+    def run_once(self, row: Row, contender: Contender, measure: Measure) -> Sample:
+        try:
+            sample = measure(row, contender.environment(self.scratch))
+        finally:
+            records = list(self.scratch.glob("record.*"))
+            for record in records:
+                record.unlink()
+        if contender.name == "stats" and not records:
+            raise BenchError("no statistics were recorded")
+        return sample
+
     def run_round(self, job: Job, cell: Cell, measure: Measure) -> None:
         samples: Round = {}
         for index in balanced_order(len(job.runners), len(cell.rounds)):
@@ -79,11 +90,9 @@ class Runner:
             if contender.name in cell.failures:
                 continue
             try:
-                samples[contender.name] = measure(job.row, contender.environment(self.scratch))
+                samples[contender.name] = self.run_once(job.row, contender, measure)
             except BenchError as error:
                 cell.failures[contender.name] = str(error)
-            for record in self.scratch.glob("record.*"):
-                record.unlink()
         cell.rounds.append(samples)
 
     def run_job(self, job: Job) -> Cell:

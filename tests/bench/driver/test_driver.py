@@ -45,7 +45,8 @@ class Order(unittest.TestCase):
 class Arithmetic(unittest.TestCase):
     def test_ratios_are_paired(self):
         # The ratio of the medians would be 4.
-        self.assertEqual(ratio(cell(glibc=[1, 10, 100], fast=[2, 40, 300]), "fast"), Figure(3, 2, 4))
+        subject = cell(glibc=[1, 10, 100], fast=[2, 40, 300])
+        self.assertEqual(ratio(subject, "fast"), Figure(3, 2, 4))
 
     def test_rounds_without_a_pair_are_left_out(self):
         subject = cell(glibc=[1], fast=[2])
