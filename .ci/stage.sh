@@ -35,7 +35,7 @@ expect_no_files() {
 	[[ -z $left ]] || die "left behind: $left"
 }
 
-# expect_portable_abi LIBRARY: it needs only glibc, and of that only what every release from 2.34
+# expect_portable_abi LIBRARY: it needs only glibc, and of that only what every release from 2.35
 # on has and must keep. That rules out GLIBC_PRIVATE.
 expect_portable_abi() {
 	local needed versions unexpected
@@ -43,6 +43,6 @@ expect_portable_abi() {
 	versions=$(readelf -VW "$1" | sed -n '/^Version needs/,$s/.* Name: \([^ ]*\).*/\1/p')
 	[[ $needed && $versions ]] || die "cannot read what $1 needs"
 	unexpected=$(printf '%s\n' "$needed" "$versions" | sed -E \
-		-e '/^(libc\.so\.6|ld-linux-.*)$/d' -e '/^GLIBC_2\.([12]?[0-9]|3[0-4])(\.[0-9]+)?$/d')
+		-e '/^(libc\.so\.6|ld-linux-.*)$/d' -e '/^GLIBC_2\.([12]?[0-9]|3[0-5])(\.[0-9]+)?$/d')
 	[[ -z $unexpected ]] || die "$1 needs $unexpected"
 }

@@ -1,8 +1,11 @@
+%global _build_id_links alldebug
+
 Name:           aqsshim
 Version:        0.1.0
 Release:        1%{?dist}
 Summary:        Compare and profile lock contention in unmodified programs
 License:        LGPL-2.1-or-later
+Group:          Development/Tools
 Source0:        %{name}-%{version}.tar.gz
 ExclusiveArch:  x86_64 aarch64
 
@@ -17,17 +20,18 @@ BuildRequires:  pkgconfig(libdw)
 BuildRequires:  pkgconfig(liburcu) >= 0.13
 BuildRequires:  procps-ng
 BuildRequires:  python3
-Requires:       lib%{name}%{?_isa} = %{version}-%{release}
+Requires:       libaqsshim0%{?_isa} = %{version}-%{release}
 
 %description
 The aqsshim command runs a program under libaqsshim, measures whether it is
 faster than under glibc alone, and ranks its locks by the time spent waiting
 for them.
 
-%package -n lib%{name}
+%package -n libaqsshim0
 Summary:        Queue-based replacement for the locks of glibc
+Group:          System/Libraries
 
-%description -n lib%{name}
+%description -n libaqsshim0
 With LD_PRELOAD=libaqsshim.so, the mutexes, condition variables, semaphores,
 read-write locks and barriers of an unmodified program run on one queue-based
 synchronizer, modelled on Java's AbstractQueuedSynchronizer. Installing the
@@ -47,9 +51,9 @@ rm -f %{buildroot}%{_libdir}/libaqsshim.la
 %check
 %make_build check
 
-%post -n lib%{name} -p /sbin/ldconfig
+%post -n libaqsshim0 -p /sbin/ldconfig
 
-%postun -n lib%{name} -p /sbin/ldconfig
+%postun -n libaqsshim0 -p /sbin/ldconfig
 
 %files
 %{_bindir}/aqsshim
@@ -57,7 +61,7 @@ rm -f %{buildroot}%{_libdir}/libaqsshim.la
 %{_mandir}/man1/aqsshim.1*
 %doc %{_docdir}/%{name}/
 
-%files -n lib%{name}
+%files -n libaqsshim0
 %license COPYING
 %{_libdir}/libaqsshim.so
 %{_libdir}/libaqsshim.so.0*

@@ -14,7 +14,6 @@ EXTRA_DIST += \
 	debian/tests/command \
 	debian/tests/control \
 	debian/tests/library \
-	scripts/aqsshim.rpmlintrc \
 	scripts/aqsshim.spec \
 	scripts/check \
 	scripts/compile-flags.awk \
@@ -22,4 +21,5 @@ EXTRA_DIST += \
 	scripts/lib.sh \
 	scripts/lint \
 	scripts/package \
+	scripts/rpmlint.toml \
 	scripts/run
