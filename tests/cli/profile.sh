@@ -19,6 +19,7 @@ for mode in fast fair glibc; do
 	has contention ' 100% +1 +2 +mutex +hot_lock$'
 	has contention 'wait: p50 .*, p99 .*, longest '
 	has contention '% +take_hot_lock \('
+	if [[ $mode == glibc ]]; then lacks err parks; else has contention 'parks [1-9]'; fi
 	lacks contention 'work_ready|calm_lock'
 	has idle ' sem +work_ready$'
 	has calm ' 1,000 +mutex +calm_lock$'

@@ -46,6 +46,15 @@ has out 'Warning: rebuilt since'
 exits 0 aqsshim report --top 30 many.json
 has out lock29
 
+# Minor locks are listed, but described only on request.
+jq '.locks += [.locks[0] + {name: "minor", wait_ns: 1}]' "$profile" >minor.json
+exits 0 aqsshim report minor.json
+has out 'mutex +minor$'
+lacks out '2\. minor'
+has <(tail -n 1 out) '^The hottest lock is hot_lock:'
+exits 0 aqsshim report --top 2 minor.json
+has out '2\. minor'
+
 # refused REGEX: of the file "bad".
 refused() {
 	exits 1 aqsshim report --json never.json bad

@@ -18,6 +18,9 @@ enum {
 	SITES_HTML = 10
 };
 
+/* A brief page gives details only of the locks with this share of their list's waiting. */
+#define BRIEF_SHARE 0.01
+
 /* The locks of one class, in the document's order. */
 struct ranking {
 	json_t *locks;
@@ -260,8 +263,13 @@ static void show(struct page *page, const json_t *document)
 	free(command);
 	show_processes(page, processes);
 	profile_show_caveats(page, document);
-	for (enum lock_class list = LOCK_CONTENDED; list <= LOCK_NEVER_WAITED; list++)
-		show_class(page, document, list);
+	if (page->html)
+		show_conclusion(page, document);
+	show_class(page, document, LOCK_CONTENDED);
+	show_class(page, document, LOCK_IDLE);
+	show_class(page, document, LOCK_NEVER_WAITED);
+	if (!page->html)
+		show_conclusion(page, document);
 	page_end(page);
 }
 

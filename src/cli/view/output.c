@@ -95,6 +95,7 @@ bool output_write(const struct output *output, const struct view *view, const js
 	bool html_saved = save(output->html, document, view, output->top ? output->top : TOP_HTML);
 	struct page page = {.out = terminal,
 			    .color = page_wants_color(terminal),
+			    .brief = !output->top,
 			    .top = output->top ? output->top : TOP_TERMINAL};
 
 	if (terminal != stdout || !(is_stdout(output->json) || is_stdout(output->html)))

@@ -27,6 +27,7 @@ struct page {
 	bool html;
 	bool color;
 	size_t top; /* how many entries of a ranking to show */
+	bool brief; /* leave out the details of minor entries */
 	int indent;
 };
 
