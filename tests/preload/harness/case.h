@@ -24,7 +24,8 @@ enum {
 	NOT_CORE = PLAIN | GLIBC,
 	NOT_FAIR = PLAIN | GLIBC | FAST,
 	ALL = CORE | NOT_CORE,
-	BY_SCRIPT = 0, /* in no list: a script starts it, in an environment made for it */
+	BY_SCRIPT = 0, /* in no list: a script or another case starts it, in an environment made for
+			  it */
 };
 
 struct test_case {

@@ -9,7 +9,11 @@ cases=$AQS_BUILDDIR/tests/preload/cases
 
 run_cases() { # MODE
 	local program names name
-	for program in "$cases"; do
+	for program in "$cases" "$cases-cxx"; do
+		if [[ $program == *-cxx && ! -e $program ]]; then
+			check 'cxx/*' missing g++
+			continue
+		fi
 		names=$(AQS_EXPECT=$1 launch '' "$program" --list) || die "cannot run $program"
 		for name in $names; do
 			check "$name" in_mode "$1" "$program" "$name"

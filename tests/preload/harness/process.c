@@ -4,6 +4,7 @@
 
 #include "case.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,7 +32,7 @@ void reap(pid_t child)
 {
 	int child_status;
 
-	EQUAL(waitpid(child, &child_status, 0), child);
+	EQUAL(TEMP_FAILURE_RETRY(waitpid(child, &child_status, 0)), child);
 	OK(child_status);
 }
 

@@ -52,14 +52,20 @@ bool racing(long round)
 	return round < FEWEST_ROUNDS || !has_passed(CLOCK_MONOTONIC, end);
 }
 
+static __thread unsigned random_state;
+
+void seed_this_thread(unsigned seed)
+{
+	random_state = seed * 2 + 1;
+}
+
 long random_below(long limit)
 {
 	static atomic_uint threads;
-	static __thread unsigned state;
 
-	if (!state)
-		state = ++threads;
-	return rand_r(&state) % limit;
+	if (!random_state)
+		random_state = ++threads;
+	return rand_r(&random_state) % limit;
 }
 
 void jitter_us(long limit)

@@ -17,6 +17,7 @@ bool racing(long round);
 
 /* A pseudo-random number below the limit, from a sequence of the thread's own. */
 long random_below(long limit);
+void seed_this_thread(unsigned seed);
 
 /* Burns up to that many microseconds, so that each round of a race meets a new interleaving. */
 void jitter_us(long limit);
