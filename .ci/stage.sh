@@ -9,7 +9,7 @@ set -Eeuo pipefail
 
 WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
-trap 'say "line $LINENO failed: $BASH_COMMAND"' ERR
+trap 'say "failed at line $LINENO of ${BASH_SOURCE[0]##*/}, called from lines ${BASH_LINENO[*]}"' ERR
 cd "$WORK"
 MAKEFLAGS=-j$(nproc)
 export MAKEFLAGS
