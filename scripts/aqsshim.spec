@@ -47,6 +47,8 @@ library changes no program.
 %install
 %make_install
 rm -f %{buildroot}%{_libdir}/libaqsshim.la
+# Debian 12's brp-compress does not. Elsewhere it redoes this in the local format.
+gzip -9n %{buildroot}%{_mandir}/man?/*
 
 %check
 %make_build check
