@@ -22,18 +22,17 @@ EXPORT_MERGED(sem_destroy, VERSION_FIRST);
 
 ENTRY int entry_sem_wait(sem_t *sem)
 {
-	if (is_direct(sem)) {
-		pthread_testcancel();
-		if (aqs_sem_wait_fast(as_sem(sem)))
-			return 0;
-	}
-	return DISPATCH(sem_wait)(sem, UNTIMED);
+	if (!is_direct(sem))
+		return DISPATCH(sem_wait)(sem, UNTIMED);
+	pthread_testcancel();
+	return aqs_sem_wait_fast(as_sem(sem)) ? 0
+					      : sem_result(aqs_sem_wait_slow(as_sem(sem), NULL));
 }
 EXPORT_MERGED(sem_wait, VERSION_FIRST);
 
 ENTRY int entry_sem_trywait(sem_t *sem)
 {
-	return is_direct(sem) && aqs_sem_wait_fast(as_sem(sem)) ? 0 : DISPATCH(sem_trywait)(sem);
+	return DISPATCH(sem_trywait)(sem);
 }
 EXPORT_MERGED(sem_trywait, VERSION_FIRST);
 

@@ -2,11 +2,11 @@
 /* environment.c - see environment.h. */
 #include "environment.h"
 
-#include <errno.h>
 #include <string.h>
 #include <sys/auxv.h>
-#include <sys/syscall.h>
 #include <unistd.h>
+
+#include "core/kernel.h"
 
 #define LONGEST_VALUE_SHOWN 80
 
@@ -43,7 +43,6 @@ static void append(struct line *line, const char *text, size_t most)
 void environment_complain(const char *name, const char *value, const char *problem)
 {
 	struct line line = {.length = 0};
-	int saved = errno;
 
 	append(&line, "aqsshim: ", sizeof(line.text));
 	append(&line, name, sizeof(line.text));
@@ -53,6 +52,5 @@ void environment_complain(const char *name, const char *value, const char *probl
 	append(&line, problem, sizeof(line.text));
 	line.text[line.length++] = '\n';
 	/* write() is a cancellation point, and locking a mutex is not. */
-	syscall(SYS_write, STDERR_FILENO, line.text, line.length);
-	errno = saved;
+	aqs_kernel(SYS_write, STDERR_FILENO, (long)line.text, (long)line.length, 0, 0, 0);
 }

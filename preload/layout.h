@@ -41,7 +41,7 @@ FITS(struct aqs_rwlock, pthread_rwlock_t);
 FITS(struct aqs_barrier, pthread_barrier_t);
 FITS(pthread_mutex_t, mtx_t);
 FITS(pthread_cond_t, cnd_t);
-/* Bytes 32 to 39 of a mutex are spare: zeroed by init, and otherwise untouched by the core. */
+/* Bytes 36 to 39 of a mutex are spare: zeroed by init, and otherwise untouched by the core. */
 OVERLAYS(struct aqs_mutex, lock, pthread_mutex_t, __lock);
 OVERLAYS(struct aqs_mutex, depth, pthread_mutex_t, __count);
 OVERLAYS(struct aqs_mutex, owner, pthread_mutex_t, __owner);

@@ -7,6 +7,8 @@
 #ifndef AQS_PRELOAD_ROUTE_H
 #define AQS_PRELOAD_ROUTE_H
 
+#include <errno.h>
+
 #include "layout.h"
 #include "settings.h"
 #include "timeout.h"
@@ -16,6 +18,15 @@
 static inline bool mutex_is_ours(pthread_mutex_t *mutex)
 {
 	return settings_take(FAMILY_MUTEX) && mutex_is_private(mutex);
+}
+
+/* Turns the core's result into a semaphore call's. */
+static inline int sem_result(int error)
+{
+	if (!error)
+		return 0;
+	errno = error;
+	return -1;
 }
 
 int route_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes);

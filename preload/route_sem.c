@@ -10,19 +10,11 @@ static bool is_ours(sem_t *sem)
 	return settings_take(FAMILY_SEM) && sem_is_private(sem);
 }
 
-static int report(int error)
-{
-	if (!error)
-		return 0;
-	errno = error;
-	return -1;
-}
-
 int route_sem_init(sem_t *sem, int shared, unsigned value)
 {
 	if (!settings_take(FAMILY_SEM) || shared)
 		return GLIBC(sem_init)(sem, shared, value);
-	return report(aqs_sem_init(as_sem(sem), value));
+	return sem_result(aqs_sem_init(as_sem(sem), value));
 }
 
 int route_sem_destroy(sem_t *sem)
@@ -45,22 +37,22 @@ int route_sem_wait(sem_t *sem, struct timeout timeout)
 	const struct aqs_deadline *deadline = timeout_deadline(timeout, &storage);
 
 	if (!aqs_deadline_valid(deadline))
-		return report(EINVAL);
+		return sem_result(EINVAL);
 	/* glibc's sem_clockwait() alone takes a token without looking for a cancel. */
 	if (timeout.form == TIMEOUT_CLOCK && aqs_sem_wait_fast(as_sem(sem)))
 		return 0;
 	pthread_testcancel();
-	return report(aqs_sem_wait(as_sem(sem), deadline));
+	return sem_result(aqs_sem_wait(as_sem(sem), deadline));
 }
 
 int route_sem_trywait(sem_t *sem)
 {
-	return is_ours(sem) ? report(aqs_sem_trywait(as_sem(sem))) : GLIBC(sem_trywait)(sem);
+	return is_ours(sem) ? sem_result(aqs_sem_trywait(as_sem(sem))) : GLIBC(sem_trywait)(sem);
 }
 
 int route_sem_post(sem_t *sem)
 {
-	return is_ours(sem) ? report(aqs_sem_post(as_sem(sem))) : GLIBC(sem_post)(sem);
+	return is_ours(sem) ? sem_result(aqs_sem_post(as_sem(sem))) : GLIBC(sem_post)(sem);
 }
 
 int route_sem_getvalue(sem_t *sem, int *value)

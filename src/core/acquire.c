@@ -223,7 +223,8 @@ static int acquire(struct waiter *waiter)
 	/* A call that may not block is a try, and like one ignores the queue. */
 	if (aqs_os_deadline_passed(request->deadline))
 		return try_once(request, true, 0, 0) ? 0 : ETIMEDOUT;
-	aqs_patience_begin(&waiter->patience, request->sync);
+	aqs_patience_begin(&waiter->patience, request->sync,
+			   aqs_is_fair(request->policy) ? NULL : request->turns);
 	if (!compete(waiter))
 		error = block(waiter);
 	aqs_patience_end(&waiter->patience, !error);

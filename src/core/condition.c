@@ -101,7 +101,7 @@ static int wait_for_signal(struct waiter *waiter)
 {
 	struct aqs_patience patience;
 
-	aqs_patience_begin(&patience, waiter->request->sync);
+	aqs_patience_begin(&patience, waiter->request->sync, NULL);
 
 	int error = aqs_node_await(waiter->node, waiter->request, &patience, &waiter->phase);
 

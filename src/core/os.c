@@ -5,7 +5,8 @@
 #include <errno.h>
 #include <linux/futex.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
+
+#include "core/kernel.h"
 
 /*
  * glibc's original cleanup interface: still public ABI, though no header
@@ -18,41 +19,9 @@ extern void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (
 extern void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int execute);
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
-/* Returns the result or a negated errno value. syscall() sets errno, and libfaketime wraps it. */
-static long kernel(long number, long a, long b, long c, long d, long e, long f)
-{
-#if defined(__x86_64__)
-	register long r10 __asm__("r10") = d;
-	register long r8 __asm__("r8") = e;
-	register long r9 __asm__("r9") = f;
-
-	__asm__ volatile("syscall"
-			 : "+a"(number)
-			 : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
-			 : "rcx", "r11", "memory");
-	return number;
-#elif defined(__aarch64__)
-	register long x8 __asm__("x8") = number;
-	register long x0 __asm__("x0") = a;
-	register long x1 __asm__("x1") = b;
-	register long x2 __asm__("x2") = c;
-	register long x3 __asm__("x3") = d;
-	register long x4 __asm__("x4") = e;
-	register long x5 __asm__("x5") = f;
-
-	__asm__ volatile("svc 0"
-			 : "+r"(x0)
-			 : "r"(x8), "r"(x1), "r"(x2), "r"(x3), "r"(x4), "r"(x5)
-			 : "memory");
-	return x0;
-#else
-#error "aqsshim supports x86-64 and aarch64"
-#endif
-}
-
 static int read_clock_by_system_call(clockid_t clock, struct timespec *now)
 {
-	return (int)kernel(SYS_clock_gettime, clock, (long)now, 0, 0, 0, 0);
+	return (int)aqs_kernel(SYS_clock_gettime, clock, (long)now, 0, 0, 0, 0);
 }
 
 /* Relaxed throughout: every reader gives the same time, and publishes no data. */
@@ -114,8 +83,8 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 	/* A deferred cancel does not interrupt a system call that glibc did not make. */
 	if (cancellable)
 		set_asynchronous_cancel(true);
-	long result = kernel(SYS_futex, (long)word, operation, expected, (long)at, 0,
-			     FUTEX_BITSET_MATCH_ANY);
+	long result = aqs_kernel(SYS_futex, (long)word, operation, expected, (long)at, 0,
+				 FUTEX_BITSET_MATCH_ANY);
 	if (cancellable)
 		set_asynchronous_cancel(false);
 	return result == -ETIMEDOUT || result == -EINTR ? (int)-result : 0;
@@ -123,18 +92,18 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 
 bool aqs_os_futex_wake(_Atomic uint32_t *word)
 {
-	return kernel(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0) > 0;
+	return aqs_kernel(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0) > 0;
 }
 
 void aqs_os_yield(void)
 {
-	kernel(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+	aqs_kernel(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
 }
 
 void *aqs_os_map(size_t size)
 {
-	long address = kernel(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE,
-			      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	long address = aqs_kernel(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE,
+				  MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
 	return address < 0 ? NULL : (void *)address;
@@ -142,7 +111,7 @@ void *aqs_os_map(size_t size)
 
 void aqs_os_unmap(void *memory, size_t size)
 {
-	kernel(SYS_munmap, (long)memory, (long)size, 0, 0, 0, 0);
+	aqs_kernel(SYS_munmap, (long)memory, (long)size, 0, 0, 0, 0);
 }
 
 bool aqs_os_wipe_on_fork(void *pages, size_t size)
@@ -150,13 +119,13 @@ bool aqs_os_wipe_on_fork(void *pages, size_t size)
 	const long nonsense = -1;
 
 	/* qemu-user agrees to any advice, and takes none. */
-	return kernel(SYS_madvise, (long)pages, (long)size, nonsense, 0, 0, 0) != 0 &&
-	       kernel(SYS_madvise, (long)pages, (long)size, MADV_WIPEONFORK, 0, 0, 0) == 0;
+	return aqs_kernel(SYS_madvise, (long)pages, (long)size, nonsense, 0, 0, 0) != 0 &&
+	       aqs_kernel(SYS_madvise, (long)pages, (long)size, MADV_WIPEONFORK, 0, 0, 0) == 0;
 }
 
 uint32_t aqs_os_pid(void)
 {
-	return (uint32_t)kernel(SYS_getpid, 0, 0, 0, 0, 0, 0);
+	return (uint32_t)aqs_kernel(SYS_getpid, 0, 0, 0, 0, 0, 0);
 }
 
 /*
@@ -168,7 +137,7 @@ uint32_t aqs_os_tid(void)
 	clockid_t clock;
 
 	if (pthread_getcpuclockid(pthread_self(), &clock) != 0)
-		return (uint32_t)kernel(SYS_gettid, 0, 0, 0, 0, 0, 0);
+		return (uint32_t)aqs_kernel(SYS_gettid, 0, 0, 0, 0, 0, 0);
 	return ~(uint32_t)clock >> 3;
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* patience.h - the waiting policy: how long a thread spins or yields before it parks. */
+/* patience.h - the waiting policy: what a thread does before it parks. It affects only speed. */
 #ifndef AQS_CORE_PATIENCE_H
 #define AQS_CORE_PATIENCE_H
 
@@ -7,22 +7,40 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "core/process.h"
+
 #pragma GCC visibility push(hidden)
 
 /* One wait. Times are in nanoseconds. The fields are patience.c's alone. */
 struct aqs_patience {
 	const void *object;
+	const _Atomic uint32_t *turns;
 	struct aqs_habit *habit;
 	_Atomic uint64_t *seat; /* our place among the object's pollers, if we have one */
 	uint64_t began;
 	uint64_t now;
 	uint64_t first_lost;
-	uint32_t spent; /* in this stage */
-	uint32_t delay; /* before the next poll */
+	uint32_t spent;      /* in this stage */
+	uint32_t delay;      /* before the next poll */
+	uint32_t turns_seen; /* at the last poll */
+	uint32_t to_concede; /* turns that we would still let others have */
 	uint8_t stage;
 };
 
-void aqs_patience_begin(struct aqs_patience *patience, const void *object);
+/*
+ * Counts an acquisition, for the lock and for this thread. Only rates are read
+ * from the counts, so a lost update does no harm and no order is needed.
+ */
+static inline void aqs_count_turn(_Atomic uint32_t *turns)
+{
+	atomic_store_explicit(turns, atomic_load_explicit(turns, memory_order_relaxed) + 1,
+			      memory_order_relaxed);
+	aqs_self.turns++;
+}
+
+/* `turns` is the object's count of acquisitions, or NULL if it is not one to be polled. */
+void aqs_patience_begin(struct aqs_patience *patience, const void *object,
+			const _Atomic uint32_t *turns);
 
 /* Lets time pass before a look at the state word. False means: go to the queue instead. */
 bool aqs_patience_poll(struct aqs_patience *patience);
@@ -36,6 +54,7 @@ void aqs_patience_renew(struct aqs_patience *patience);
 /* Whether it has been losing for so long that the next release should be a grant. */
 bool aqs_patience_is_starving(struct aqs_patience *patience);
 
+/* Does not touch the object. */
 void aqs_patience_end(struct aqs_patience *patience, bool succeeded);
 
 #pragma GCC visibility pop

@@ -42,6 +42,7 @@ extern AQS_THREAD_LOCAL struct aqs_self {
 	uint64_t identity; /* of the process in which `tid` was read */
 	uint32_t tid;
 	uint32_t last_node; /* the pool node to try first */
+	uint32_t turns;     /* acquisitions, for the waiting policy */
 	uint64_t parks;     /* times asleep in the kernel */
 	uint64_t transfers; /* times moved from a condition to its mutex */
 } aqs_self;

@@ -34,36 +34,37 @@ void aqs_queue_cancel(struct aqs_sync *sync, struct aqs_node *node)
 	push(&sync->cancelled, node->ref, &node->next_cancelled);
 }
 
-static bool goes_first(const struct aqs_node *node)
+/* The head of the ring that a node belongs on. */
+static aqs_ref *ring_of(struct aqs_sync *sync, const struct aqs_node *node)
 {
-	switch (node->policy->order) {
-	case AQS_SHARED_FIRST:
-		return node->mode == AQS_SHARED;
-	case AQS_EXCLUSIVE_FIRST:
-		return node->mode == AQS_EXCLUSIVE;
-	default:
-		return node->traits & AQS_RETURNING;
-	}
+	enum aqs_order order = node->policy->order;
+	enum aqs_mode preferred = order == AQS_SHARED_FIRST ? AQS_SHARED : AQS_EXCLUSIVE;
+
+	return order == AQS_BY_ARRIVAL || node->mode == preferred ? &sync->head
+								  : &sync->second_head;
 }
 
 static void link_node(struct aqs_sync *sync, struct aqs_node *node)
 {
-	struct aqs_node *first = aqs_pool_find(sync->head);
+	aqs_ref *head = ring_of(sync, node);
+	struct aqs_node *first = aqs_pool_find(*head);
 
 	if (first)
 		cds_list_add_tail(&node->link, &first->link);
 	else
 		CDS_INIT_LIST_HEAD(&node->link);
-	if (!first || goes_first(node))
-		sync->head = node->ref;
+	if (!first || (node->traits & AQS_RETURNING))
+		*head = node->ref;
 }
 
 void aqs_queue_remove(struct aqs_sync *sync, struct aqs_node *node)
 {
-	if (sync->head == node->ref) {
+	aqs_ref *head = ring_of(sync, node);
+
+	if (*head == node->ref) {
 		struct aqs_node *next = cds_list_entry(node->link.next, struct aqs_node, link);
 
-		sync->head = next == node ? 0 : next->ref;
+		*head = next == node ? 0 : next->ref;
 	}
 	cds_list_del_init(&node->link);
 }
@@ -88,11 +89,18 @@ void aqs_queue_refresh(struct aqs_sync *sync)
 	}
 }
 
-struct aqs_node *aqs_queue_first(struct aqs_sync *sync)
+static struct aqs_node *first_of(struct aqs_sync *sync, const aqs_ref *head)
 {
 	struct aqs_node *node;
 
-	while ((node = aqs_pool_find(sync->head)) && aqs_node_phase(node) == AQS_CANCELLED)
+	while ((node = aqs_pool_find(*head)) && aqs_node_phase(node) == AQS_CANCELLED)
 		aqs_queue_remove(sync, node);
 	return node;
+}
+
+struct aqs_node *aqs_queue_first(struct aqs_sync *sync, enum aqs_order order)
+{
+	struct aqs_node *node = first_of(sync, &sync->head);
+
+	return node || order == AQS_BY_ARRIVAL ? node : first_of(sync, &sync->second_head);
 }

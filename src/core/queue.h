@@ -12,6 +12,9 @@
  * links from the tail, and alone removes nodes. A waiter that gives up does not
  * wait for that: it leaves its node on a second stack, for the holder to unlink
  * and free. Every step costs constant time per node.
+ *
+ * Under a policy that serves one mode first, the other mode's nodes are linked
+ * behind a second head, so that each mode keeps its own order of arrival.
  */
 #ifndef AQS_CORE_QUEUE_H
 #define AQS_CORE_QUEUE_H
@@ -30,7 +33,7 @@ void aqs_queue_cancel(struct aqs_sync *sync, struct aqs_node *node);
 void aqs_queue_refresh(struct aqs_sync *sync);
 
 /* The first linked node that is not CANCELLED, or NULL. */
-struct aqs_node *aqs_queue_first(struct aqs_sync *sync);
+struct aqs_node *aqs_queue_first(struct aqs_sync *sync, enum aqs_order order);
 
 void aqs_queue_remove(struct aqs_sync *sync, struct aqs_node *node);
 

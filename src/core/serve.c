@@ -101,7 +101,7 @@ static struct aqs_node *claim_run(struct service *service)
 	uint64_t room = outlook(service);
 	struct aqs_node *node;
 
-	while ((node = aqs_queue_first(service->sync))) {
+	while ((node = aqs_queue_first(service->sync, service->policy->order))) {
 		uint64_t rest = room;
 
 		if (!has_turn(service, node, &rest))
@@ -119,6 +119,10 @@ static struct aqs_node *claim_run(struct service *service)
 		}
 		aqs_queue_remove(service->sync, node);
 		cds_list_add_tail(&node->link, service->claimed);
+		/* One that is not yet asleep could be held in a signal handler, and we
+		 * would never know. It is let go, but does not use up the wake-up. */
+		if (phase == AQS_WOKEN && !aqs_node_is_parked(node))
+			continue;
 		if (phase == AQS_WOKEN && node->mode == AQS_EXCLUSIVE)
 			service->heir = node;
 		service->served++;

@@ -44,8 +44,15 @@ typedef uint32_t aqs_ref;
 
 struct aqs_sync {
 	_Atomic uint64_t state;
-	/* Never touched by the core: glibc keeps owner and kind here, and programs look. */
-	_Atomic uint32_t host[3];
+	union {
+		/* Not the core's: glibc keeps owner and kind here, and programs look. */
+		_Atomic uint32_t host[3];
+		/* Except the last, under a policy that serves one mode first. */
+		struct {
+			uint32_t still_host[2];
+			aqs_ref second_head; /* under BUSY: first of the other mode */
+		};
+	};
 	_Atomic aqs_ref tail;      /* newest arrival */
 	aqs_ref head;              /* under BUSY: next to be served */
 	_Atomic aqs_ref cancelled; /* nodes to be unlinked and freed */
@@ -91,6 +98,7 @@ struct aqs_request {
 	struct aqs_sync *sync;
 	const struct aqs_policy *policy;
 	enum aqs_mode mode;
+	const _Atomic uint32_t *turns; /* see aqs_count_turn(); NULL if the policy is always fair */
 	const struct aqs_deadline *deadline; /* valid, or NULL */
 	bool interruptible;                  /* a signal handler ends the wait with EINTR */
 	bool cancellable;                    /* the wait is a cancellation point */

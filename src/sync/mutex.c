@@ -57,6 +57,7 @@ static bool is_ours(const struct aqs_mutex *mutex)
 static int own(struct aqs_mutex *mutex)
 {
 	set(&mutex->owner, aqs_tid());
+	aqs_count_turn(&mutex->turns);
 	if (is_recursive(mutex))
 		set(&mutex->depth, 1);
 	return 0;
@@ -88,8 +89,10 @@ int aqs_mutex_destroy(struct aqs_mutex *mutex)
 
 int aqs_mutex_lock_slow(struct aqs_mutex *mutex, const struct aqs_deadline *deadline)
 {
-	struct aqs_request request = {
-		.sync = &mutex->sync, .policy = &policy, .deadline = deadline};
+	struct aqs_request request = {.sync = &mutex->sync,
+				      .policy = &policy,
+				      .turns = &mutex->turns,
+				      .deadline = deadline};
 
 	/* As in glibc, a bad deadline matters only to a call that has to wait. */
 	if (!aqs_deadline_valid(deadline)) {
@@ -182,7 +185,8 @@ void aqs_mutex_guard(struct aqs_mutex *mutex, struct aqs_guard *guard, struct aq
 	/* As in glibc, a wait drops one level: a deeper holder sleeps with the mutex. */
 	if (!request || (!is_plain(mutex) && (!is_ours(mutex) || get(&mutex->depth) > 1)))
 		return;
-	*request = (struct aqs_request){.sync = &mutex->sync, .policy = &policy};
+	*request = (struct aqs_request){
+		.sync = &mutex->sync, .policy = &policy, .turns = &mutex->turns};
 	guard->relock = own_after_wait;
 	guard->reacquire = request;
 }

@@ -20,7 +20,7 @@
 #define AQS_SYNC_MUTEX_H
 
 #include "core/condition.h"
-#include "core/process.h"
+#include "core/patience.h"
 #include "sync/word.h"
 
 #pragma GCC visibility push(hidden)
@@ -46,6 +46,7 @@ struct aqs_mutex {
 			_Atomic uint32_t kind;
 		};
 	};
+	_Atomic uint32_t turns;
 };
 
 static inline uint32_t aqs_mutex_kind(const struct aqs_mutex *mutex)
@@ -66,6 +67,7 @@ static inline bool aqs_mutex_lock_fast(struct aqs_mutex *mutex)
 	if (caa_unlikely(!aqs_tid_is_cached() || !aqs_word_take(&mutex->sync, 0, AQS_MUTEX_HELD)))
 		return false;
 	atomic_store_explicit(&mutex->owner, aqs_self.tid, memory_order_relaxed);
+	aqs_count_turn(&mutex->turns);
 	return true;
 }
 

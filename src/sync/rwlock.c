@@ -4,6 +4,7 @@
 
 #include <errno.h>
 
+#include "core/patience.h"
 #include "core/state.h"
 #include "sync/reads.h"
 #include "sync/word.h"
@@ -75,16 +76,23 @@ static uint32_t writer(const struct aqs_rwlock *rwlock)
 	return atomic_load_explicit(&rwlock->sync.host[0], memory_order_relaxed);
 }
 
-static int set_writer(struct aqs_rwlock *rwlock, uint32_t tid)
+static void set_writer(struct aqs_rwlock *rwlock, uint32_t tid)
 {
 	atomic_store_explicit(&rwlock->sync.host[0], tid, memory_order_relaxed);
-	return 0;
 }
 
 static int note_read(struct aqs_rwlock *rwlock)
 {
+	aqs_count_turn(&rwlock->turns);
 	if (caa_unlikely(aqs_in_fair_mode()))
 		aqs_reads_add(rwlock);
+	return 0;
+}
+
+static int note_write(struct aqs_rwlock *rwlock)
+{
+	aqs_count_turn(&rwlock->turns);
+	set_writer(rwlock, aqs_tid());
 	return 0;
 }
 
@@ -94,6 +102,7 @@ static int acquire(struct aqs_rwlock *rwlock, enum aqs_mode mode,
 	struct aqs_request request = {.sync = &rwlock->sync,
 				      .policy = policy_of(rwlock),
 				      .mode = mode,
+				      .turns = &rwlock->turns,
 				      .deadline = deadline};
 
 	return writer(rwlock) == aqs_tid() ? EDEADLK : aqs_acquire(&request);
@@ -152,7 +161,7 @@ int aqs_rwlock_write(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadl
 
 	if (caa_unlikely(!aqs_word_take(&rwlock->sync, 0, WRITER)))
 		error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
-	return error ? error : set_writer(rwlock, aqs_tid());
+	return error ? error : note_write(rwlock);
 }
 
 int aqs_rwlock_try_write(struct aqs_rwlock *rwlock)
@@ -160,7 +169,7 @@ int aqs_rwlock_try_write(struct aqs_rwlock *rwlock)
 	if (!aqs_word_take(&rwlock->sync, 0, WRITER) &&
 	    !aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_EXCLUSIVE))
 		return EBUSY;
-	return set_writer(rwlock, aqs_tid());
+	return note_write(rwlock);
 }
 
 int aqs_rwlock_unlock(struct aqs_rwlock *rwlock)

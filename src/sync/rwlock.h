@@ -19,7 +19,8 @@
 #define AQS_RWLOCK_PREFER_WRITER 2U
 
 struct aqs_rwlock {
-	uint64_t unused[2];
+	uint32_t unused[3];
+	_Atomic uint32_t turns;
 	struct aqs_sync sync; /* host[0] is the writer's thread id */
 	uint32_t kind;
 };

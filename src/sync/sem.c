@@ -35,14 +35,12 @@ int aqs_sem_init(struct aqs_sem *sem, unsigned value)
 	return 0;
 }
 
-int aqs_sem_wait(struct aqs_sem *sem, const struct aqs_deadline *deadline)
+int aqs_sem_wait_slow(struct aqs_sem *sem, const struct aqs_deadline *deadline)
 {
-	if (aqs_sem_wait_fast(sem))
-		return 0;
-
 	struct aqs_request request = {.sync = &sem->sync,
 				      .policy = &policy,
 				      .mode = AQS_SHARED,
+				      .turns = &sem->sync.host[1],
 				      .deadline = deadline,
 				      .interruptible = true,
 				      .cancellable = true};
@@ -50,11 +48,18 @@ int aqs_sem_wait(struct aqs_sem *sem, const struct aqs_deadline *deadline)
 	return aqs_acquire(&request);
 }
 
+int aqs_sem_wait(struct aqs_sem *sem, const struct aqs_deadline *deadline)
+{
+	return aqs_sem_wait_fast(sem) ? 0 : aqs_sem_wait_slow(sem, deadline);
+}
+
 int aqs_sem_trywait(struct aqs_sem *sem)
 {
-	if (aqs_sem_wait_fast(sem))
-		return 0;
-	return aqs_sem_value(sem) && aqs_try_acquire(&sem->sync, &policy, AQS_SHARED) ? 0 : EAGAIN;
+	/* Looking first keeps a loop of failing calls from taking the poster's cache line. */
+	if (!aqs_sem_value(sem))
+		return EAGAIN;
+	return aqs_sem_wait_fast(sem) || aqs_try_acquire(&sem->sync, &policy, AQS_SHARED) ? 0
+											  : EAGAIN;
 }
 
 int aqs_sem_post(struct aqs_sem *sem)

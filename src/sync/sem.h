@@ -9,6 +9,7 @@
 
 #include <limits.h>
 
+#include "core/patience.h"
 #include "core/sync.h"
 
 #pragma GCC visibility push(hidden)
@@ -17,12 +18,15 @@
 #define AQS_SEM_MAX    INT_MAX
 
 struct aqs_sem {
-	struct aqs_sync sync;
+	struct aqs_sync sync; /* host[1] counts turns */
 };
 
 /* Takes a permit if there is one and no queue to be served. */
 static inline bool aqs_sem_wait_fast(struct aqs_sem *sem)
 {
+	/* First, since taking the last permit may let another thread free the semaphore. */
+	aqs_count_turn(&sem->sync.host[1]);
+
 	uint64_t state = atomic_load_explicit(&sem->sync.state, memory_order_relaxed);
 
 	/* Acquire: pairs with the release in aqs_sem_post_fast(), or one in core/state.h. */
@@ -47,6 +51,7 @@ static inline bool aqs_sem_post_fast(struct aqs_sem *sem)
 /* These return 0 or an errno value. A deadline must be valid. */
 int aqs_sem_init(struct aqs_sem *sem, unsigned value);
 int aqs_sem_wait(struct aqs_sem *sem, const struct aqs_deadline *deadline);
+int aqs_sem_wait_slow(struct aqs_sem *sem, const struct aqs_deadline *deadline);
 int aqs_sem_trywait(struct aqs_sem *sem);
 int aqs_sem_post(struct aqs_sem *sem);
 
