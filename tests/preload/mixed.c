@@ -158,6 +158,7 @@ CASE(named_semaphore, ALL)
 
 	if (sem == SEM_FAILED && errno != EEXIST)
 		skip("needs a writable /dev/shm");
+	CHECK(sem != SEM_FAILED);
 	OK(sem_unlink(name));
 	pid_t child = fork();
 

@@ -74,14 +74,14 @@ job_memcached() {
 	local server
 	rm -f "$work/port"
 	MEMCACHED_PORT_FILENAME=$work/port \
-		run memcached -l 127.0.0.1 -p -1 -U 0 -t 4 -c 200 -A -u "$(id -un)" >/dev/null &
+		run memcached -l 127.0.0.1 -p -1 -U 0 -t 4 -c 200 -A -u "$(id -un)" >"$work/log" 2>&1 &
 	server=$!
 	until [[ -e $work/port ]]; do
-		kill -0 "$server" 2>/dev/null || die 'memcached did not start'
+		kill -0 "$server" 2>/dev/null || die "memcached did not start: $(<"$work/log")"
 		sleep 0.05
 	done
 	python3 "$here/memcached_client.py" "$(sed -n 's/^TCP INET: //p' "$work/port")"
-	wait "$server"
+	wait "$server" || die "memcached failed: $(<"$work/log")"
 }
 
 job_java() {

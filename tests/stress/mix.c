@@ -25,8 +25,8 @@ enum {
 
 struct worker {
 	struct task *task;
-	unsigned seed;
 	const char *_Atomic doing;
+	unsigned seed;
 	atomic_uint steps;
 };
 

@@ -166,21 +166,29 @@ static void borrow_permit(void)
 	OK(pthread_setcancelstate(cancel_state, NULL));
 }
 
-static void wait_in(struct pool *pool)
+static void await_token_in_c11(struct pool *pool)
 {
-	struct monitor *monitor = &pool->monitor;
-	struct timespec deadline = soon(CLOCK_REALTIME);
-	int result;
+	mtx_t *mtx = &pool->monitor.lock.mtx;
 
-	if (monitor->lock.family == MTX) {
-		result = one_in(3) ? cnd_timedwait(&pool->cnd, &monitor->lock.mtx, &deadline)
-				   : cnd_wait(&pool->cnd, &monitor->lock.mtx);
+	while (pool->monitor.tokens == 0) {
+		struct timespec deadline = soon(CLOCK_REALTIME);
+		int result = one_in(3) ? cnd_timedwait(&pool->cnd, mtx, &deadline)
+				       : cnd_wait(&pool->cnd, mtx);
+
 		CHECK(result == thrd_success || result == thrd_timedout);
-	} else {
-		result = one_in(3) ? pthread_cond_timedwait(&monitor->cond, &monitor->lock.mutex,
-							    &deadline)
-				   : pthread_cond_wait(&monitor->cond, &monitor->lock.mutex);
-		CHECK(result == 0 || result == ETIMEDOUT);
+	}
+}
+
+static void await_token(struct monitor *monitor)
+{
+	pthread_mutex_t *mutex = &monitor->lock.mutex;
+
+	while (monitor->tokens == 0) {
+		struct timespec deadline = soon(CLOCK_REALTIME);
+		int error = one_in(3) ? pthread_cond_timedwait(&monitor->cond, mutex, &deadline)
+				      : pthread_cond_wait(&monitor->cond, mutex);
+
+		CHECK(error == 0 || error == ETIMEDOUT);
 	}
 }
 
@@ -201,8 +209,10 @@ static void take_token(struct pool *pool)
 {
 	OK(lock_take(&pool->monitor.lock));
 	pthread_cleanup_push(release, &pool->monitor.lock);
-	while (pool->monitor.tokens == 0)
-		wait_in(pool);
+	if (pool->monitor.lock.family == MTX)
+		await_token_in_c11(pool);
+	else
+		await_token(&pool->monitor);
 	pool->monitor.tokens--;
 	pthread_cleanup_pop(1);
 }

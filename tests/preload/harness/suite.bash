@@ -111,5 +111,4 @@ finish() {
 	((passed + failed + skipped)) || die "nothing matches ${patterns[*]}"
 	((failed == 0)) || exit 1
 	((passed)) || exit "$SKIP"
-	exit 0
 }
