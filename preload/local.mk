@@ -62,7 +62,6 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/observe_call.h \
 	preload/observe_cond.c \
 	preload/observe_mutex.c \
-	preload/observe_mutex.h \
 	preload/observe_rwlock.c \
 	preload/observe_sem.c \
 	preload/route.h \

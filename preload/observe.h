@@ -22,6 +22,10 @@ __typeof__(route_mutex_lock) observe_mutex_lock;
 __typeof__(route_mutex_trylock) observe_mutex_trylock;
 __typeof__(route_mutex_unlock) observe_mutex_unlock;
 
+/* Shortcuts for a mutex that is plain and on the core. */
+int observe_plain_lock(pthread_mutex_t *mutex);
+int observe_plain_unlock(pthread_mutex_t *mutex);
+
 __typeof__(route_cond_init) observe_cond_init;
 __typeof__(route_cond_destroy) observe_cond_destroy;
 __typeof__(route_cond_wait) observe_cond_wait;

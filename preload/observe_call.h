@@ -42,10 +42,7 @@ static inline __attribute__((always_inline)) void observe_count(struct stats_obj
 		uint64_t earlier = atomic_load_explicit(counter, memory_order_relaxed);
 
 		if (caa_likely(!stats_hold_is_due(earlier))) {
-			if (alone)
-				atomic_store_explicit(counter, earlier + 1, memory_order_relaxed);
-			else
-				stats_add(counter, 1);
+			stats_add(counter, 1, alone);
 			return;
 		}
 	}

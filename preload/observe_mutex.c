@@ -2,9 +2,21 @@
 /*
  * observe_mutex.c - the mutex part of observe.h.
  */
-#include "observe_mutex.h"
+#include "observe_call.h"
 
 #define MUTEX_ROBUST 0x10U
+
+/* The last byte of the robust list's links, which neither glibc nor the core uses otherwise. */
+#define MUTEX_MARK 39
+
+_Static_assert(offsetof(struct aqs_mutex, turns) + sizeof(uint32_t) <= MUTEX_MARK &&
+		       offsetof(pthread_mutex_t, __data.__list.__next) + 7 == MUTEX_MARK,
+	       "the mark is spare");
+
+static struct stats_object private_mutex(pthread_mutex_t *mutex)
+{
+	return (struct stats_object){mutex, STATS_MUTEX, (_Atomic uint8_t *)mutex + MUTEX_MARK};
+}
 
 static bool is_ours(void *mutex)
 {
@@ -31,7 +43,7 @@ static int acquire(void *mutex, struct timeout timeout)
 /* Another process, or the kernel's robust list, has a claim on the bytes of the other kinds. */
 static struct stats_object object_of(pthread_mutex_t *mutex)
 {
-	struct stats_object object = observed_private_mutex(mutex);
+	struct stats_object object = private_mutex(mutex);
 
 	if (!mutex_is_private(mutex))
 		object.mark = NULL;
@@ -91,4 +103,37 @@ int observe_mutex_unlock(pthread_mutex_t *mutex)
 {
 	observe_mutex_release(mutex);
 	return route_mutex_unlock(mutex);
+}
+
+/* Not route_mutex_lock(): one more compare-and-swap would take the cache line from the holder. */
+static int acquire_plain(void *mutex, struct timeout timeout)
+{
+	struct aqs_deadline deadline;
+
+	return aqs_mutex_lock_slow(as_mutex(mutex), timeout_deadline(timeout, &deadline));
+}
+
+static __attribute__((noinline)) int plain_lock_slow(pthread_mutex_t *mutex)
+{
+	static const struct acquirer how = {is_ours, try_now, acquire_plain};
+	const struct stats_object object = private_mutex(mutex);
+
+	return count(mutex, observe_acquire(&how, &object, UNTIMED));
+}
+
+int observe_plain_lock(pthread_mutex_t *mutex)
+{
+	if (caa_unlikely(!aqs_mutex_lock_fast(as_mutex(mutex))))
+		return plain_lock_slow(mutex);
+	observe_count(private_mutex(mutex), true, true);
+	return 0;
+}
+
+int observe_plain_unlock(pthread_mutex_t *mutex)
+{
+	if (caa_unlikely(stats_hold_is_timed(mutex)))
+		return observe_mutex_unlock(mutex);
+	if (caa_likely(aqs_mutex_unlock_fast(as_mutex(mutex))))
+		return 0;
+	return aqs_mutex_unlock_slow(as_mutex(mutex));
 }

@@ -97,13 +97,15 @@ struct stats_times {
 	_Atomic uint64_t max_ns;
 };
 
+/* A lock has one of these, and if it is often waited for, further parts that a reader adds to it.
+ */
 struct stats_waits {
 	struct stats_times times;
 	_Atomic uint64_t parks;
 	_Atomic uint64_t transfers;
 	_Atomic uint64_t timeouts;
 	_Atomic uint64_t sampled_at_ns; /* the writer's own; means nothing to a reader */
-	uint64_t unused;
+	uint64_t part_of;               /* in STATS_WAITS, an earlier entry */
 	_Atomic uint64_t histogram[STATS_BUCKETS];
 };
 

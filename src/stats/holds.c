@@ -32,5 +32,5 @@ void stats_hold_end(const void *address, bool sole)
 	hold->address = NULL;
 	if (hold->generation == stats_memory->own.generation &&
 	    (!sole || hold->count == low_count(hold->number)))
-		stats_times_add(&stats_memory->file.holds[hold->number], ns);
+		stats_times_add(&stats_memory->file.holds[hold->number], ns, false);
 }

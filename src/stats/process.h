@@ -50,6 +50,8 @@ struct stats_private {
 	_Atomic uint32_t site_index[STATS_INDEX_SPREAD * STATS_MAX_SITES];
 	_Atomic uint32_t stack_index[STATS_INDEX_SPREAD * STATS_MAX_STACKS];
 	_Atomic uint32_t module_index[STATS_INDEX_SPREAD * STATS_MAX_MODULES];
+	/* Like the counters, a row for each stripe: that stripe's own part of a lock's waits. */
+	_Atomic uint16_t wait_parts[STATS_STRIPES * STATS_MAX_LOCKS];
 	_Atomic uint32_t state;
 	_Atomic uint32_t stripes_given;
 	atomic_bool disk_full;

@@ -189,7 +189,7 @@ uint32_t stats_table_intern(const struct stats_search *search)
 	return added;
 }
 
-void stats_times_add(struct stats_times *times, uint64_t ns)
+void stats_times_add(struct stats_times *times, uint64_t ns, bool alone)
 {
 	uint64_t max = atomic_load_explicit(&times->max_ns, memory_order_relaxed);
 
@@ -197,6 +197,6 @@ void stats_times_add(struct stats_times *times, uint64_t ns)
 	       !atomic_compare_exchange_weak_explicit(&times->max_ns, &max, ns,
 						      memory_order_relaxed, memory_order_relaxed))
 		continue;
-	stats_add(&times->total_ns, ns);
-	stats_add(&times->count, 1);
+	stats_add(&times->total_ns, ns, alone);
+	stats_add(&times->count, 1, alone);
 }

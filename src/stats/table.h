@@ -46,14 +46,23 @@ uint32_t stats_table_intern(const struct stats_search *search);
 
 uint64_t stats_hash(const void *bytes, size_t size);
 
-/* Relaxed, here and for every other counter: each is a figure of its own and orders nothing. */
-static inline void stats_add(_Atomic uint64_t *counter, uint64_t amount)
+/*
+ * `alone` says that a lock of the program's keeps every other writer of the counter away.
+ * Relaxed, here and for every other counter: each is a figure of its own and orders nothing.
+ */
+static inline void stats_add(_Atomic uint64_t *counter, uint64_t amount, bool alone)
 {
-	if (amount > 0)
+	if (amount == 0)
+		return;
+	if (alone)
+		atomic_store_explicit(counter,
+				      atomic_load_explicit(counter, memory_order_relaxed) + amount,
+				      memory_order_relaxed);
+	else
 		atomic_fetch_add_explicit(counter, amount, memory_order_relaxed);
 }
 
-void stats_times_add(struct stats_times *times, uint64_t ns);
+void stats_times_add(struct stats_times *times, uint64_t ns, bool alone);
 
 #pragma GCC visibility pop
 

@@ -17,6 +17,7 @@ struct stats_wait {
 	uint64_t since_ns;
 	uint32_t generation; /* 0 if nothing is being recorded */
 	uint32_t number;
+	enum stats_kind kind;
 	enum stats_room room;
 };
 

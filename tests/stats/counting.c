@@ -184,6 +184,19 @@ static void short_waits(void)
 	}
 }
 
+static void take_turns(void)
+{
+	for (int i = 0; i < 1000; i++)
+		pthread_barrier_wait(&barrier);
+}
+
+/* Enough waits for the threads to get parts of their own. */
+static void many_waits(void)
+{
+	set_up(4, 0);
+	run_threads(4, take_turns);
+}
+
 static void unlock_for_another(void)
 {
 	CHECK(pthread_mutex_unlock(&mutex) == 0);
@@ -215,5 +228,6 @@ const struct scenario counting_scenarios[] = {
 	{"timeouts", timeouts},
 	{"short-waits", short_waits},
 	{"holds", holds},
+	{"many-waits", many_waits},
 	{NULL, NULL},
 };

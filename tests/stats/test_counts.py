@@ -105,6 +105,9 @@ class Counts(RecordTest):
             {line_of("counting.c", "first"), line_of("counting.c", "second")},
         )
 
+    def test_waits_of_all_threads_add_up(self):
+        self.assertEqual(figures(self.run_scenario("many-waits"), "contended"), {"barrier": 3000})
+
     def test_holds(self):
         profile = self.run_scenario("holds")
         self.assertEqual(

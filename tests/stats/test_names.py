@@ -88,6 +88,7 @@ class Names(RecordTest):
                 "lock_guard": "bank::Account::deposit(int)",
                 "unique_lock": "bank::audit()",
                 "scoped_lock": "bank::move()",
+                "own": "bank::Block::wait_for_turn()",
             },
             "bank::rates": {"shared_lock": "bank::quote()"},
             "bank::opened": {"wait": "bank::queue()"},
@@ -111,5 +112,10 @@ class Names(RecordTest):
         profile = self.profile(program=self.copy(BUILD / "wrappers-O0", "--strip-debug"))
         self.assertEqual(
             {site["function"] for site in by_name(profile)["bank::ledger"]["sites"]},
-            {"bank::Account::deposit(int)", "bank::audit()", "bank::move()"},
+            {
+                "bank::Account::deposit(int)",
+                "bank::audit()",
+                "bank::move()",
+                "bank::Block::wait_for_turn()",
+            },
         )

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * wrappers.cc - waits once through each of the C++ library's wrappers.
+ * wrappers.cc - waits once through each of the C++ library's wrappers, and through a program's own.
  */
 #include <condition_variable>
 #include <mutex>
@@ -23,6 +23,31 @@ struct Account {
 	{
 		std::lock_guard<std::mutex> guard(ledger); // site: lock_guard
 		balance += amount;
+	}
+};
+
+template <typename Inner> struct CountedMutex {
+	Inner &inner;
+
+	void Lock() const
+	{
+		inner.lock();
+	}
+};
+
+struct MutexLock {
+	explicit MutexLock(const CountedMutex<std::mutex> &mutex)
+	{
+		mutex.Lock();
+	}
+};
+
+/* Ends in "lock", but is none. */
+struct Block {
+	static void wait_for_turn()
+	{
+		MutexLock guard({ledger}); // site: own
+		ledger.unlock();
 	}
 };
 
@@ -63,7 +88,8 @@ int main()
 	ledger.lock();
 	rates.lock();
 	pthread_t threads[] = {start_blocked([] { Account::deposit(1); }), start_blocked(audit),
-			       start_blocked(move), start_blocked(quote)};
+			       start_blocked(move), start_blocked(quote),
+			       start_blocked(Block::wait_for_turn)};
 	rates.unlock();
 	ledger.unlock();
 	for (pthread_t thread : threads)

@@ -142,6 +142,35 @@ static const char *check_locks(const struct record_file *file)
 	return NULL;
 }
 
+/* The fields are atomic for the writer's sake only. */
+static void add_part(struct stats_waits *whole, const struct stats_waits *part)
+{
+	whole->times.count += part->times.count;
+	whole->times.total_ns += part->times.total_ns;
+	if (part->times.max_ns > whole->times.max_ns)
+		whole->times.max_ns = part->times.max_ns;
+	whole->parks += part->parks;
+	whole->transfers += part->transfers;
+	whole->timeouts += part->timeouts;
+	for (int i = 0; i < STATS_BUCKETS; i++)
+		whole->histogram[i] += part->histogram[i];
+}
+
+static const char *join_waits(struct record_file *file)
+{
+	struct stats_waits *waits = file->tables[STATS_WAITS];
+
+	for (uint32_t number = 1; number < file->sizes[STATS_WAITS]; number++) {
+		uint64_t whole = waits[number].part_of;
+
+		if (whole >= number)
+			return damaged;
+		if (whole != 0)
+			add_part(&waits[whole], &waits[number]);
+	}
+	return NULL;
+}
+
 /* The writer holds a lock on the file until it exits, execs or is killed. */
 static bool is_locked(int fd)
 {
@@ -159,6 +188,8 @@ static const char *read_record(struct record_file *file, int fd)
 	const char *problem = read_header(&file->header, fd);
 	for (enum stats_table_id id = 0; id < STATS_TABLES && !problem; id++)
 		problem = read_table(file, fd, id);
+	if (!problem)
+		problem = join_waits(file);
 	return problem ? problem : check_locks(file);
 }
 

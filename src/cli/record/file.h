@@ -13,7 +13,7 @@
 struct record_file {
 	struct stats_header header;
 	bool running;
-	/* STATS_COUNTS holds one sum for each lock. */
+	/* STATS_COUNTS holds one sum for each lock, and a lock's waits include their parts. */
 	void *tables[STATS_TABLES];
 	uint32_t sizes[STATS_TABLES];
 };

@@ -117,7 +117,7 @@ static char *qualified_name(Dwarf_Die function)
 static void name_from_symbol(struct record_source *source, const char *symbol)
 {
 	source->function = record_demangle(symbol);
-	source->is_wrapper = record_is_wrapper(symbol);
+	source->is_wrapper = source->function && record_is_wrapper(symbol, source->function);
 }
 
 /* `symbol` is the function's ELF symbol, or NULL if it was inlined or has none. */
@@ -131,7 +131,8 @@ static void name_function(struct record_source *source, Dwarf_Die *function, con
 		name_from_symbol(source, mangled);
 	} else {
 		source->function = qualified_name(*function);
-		source->is_wrapper = source->function && record_is_wrapper(source->function);
+		source->is_wrapper =
+			source->function && record_is_wrapper(source->function, source->function);
 	}
 }
 

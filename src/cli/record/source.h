@@ -18,7 +18,7 @@ struct record_source {
 
 /*
  * Of the functions inlined into one another at `address`, describes the innermost that is not a
- * standard library's wrapper, or the outermost if all are.
+ * lock wrapper, or the outermost if all are.
  */
 struct record_source record_source_at(struct record_binary *binary, uint64_t address);
 

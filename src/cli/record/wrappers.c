@@ -1,20 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * wrappers.c - tells the standard libraries' lock wrappers from the program's own code.
+ * wrappers.c - tells lock wrappers from the code that wants the lock.
  */
 #include "cli/record/wrappers.h"
 
 #include <fnmatch.h>
-#include <stddef.h>
+#include <stdlib.h>
+#include <string.h>
 
-static const char *const wrappers[] = {
+/* Mangled where possible, since a template's readable name starts with its return type. */
+static const char *const standard[] = {
 	/* Anything in namespace std, be it libstdc++'s or libc++'s. */
 	"std::*", "_ZSt*", "_ZNSt*", "_ZNKSt*", "_ZZSt*", "_ZZNSt*",
-	/* libstdc++'s layers between that and pthreads. */
-	"__gnu_cxx::*", "_ZN9__gnu_cxx*", "__gthread_*", "_ZL[0-9][0-9]__gthread_*", NULL};
+	/* What libstdc++ and Boost put between their classes and pthreads. */
+	"__gnu_cxx::*", "_ZN9__gnu_cxx*", "__gthread_*", "_ZL[0-9][0-9]__gthread_*",
+	"_ZN5boost5posix*", NULL};
 
 /* These call the program back. Without debug information, code inlined into them has their name. */
 static const char *const trampolines[] = {"*_M_run*", "*_M_invoke*", "*__thread_proxy*", NULL};
+
+/* A program's own wrapper is one of these methods, or a constructor, of one of these classes. */
+static const char *const lock_classes[] = {
+	"*[Mm]utex",           "*Lock",       "*_lock",   "*rwlock",    "*Locker",
+	"*LockGuard",          "*lock_guard", "*CondVar", "*Condition", "*ConditionVariable",
+	"condition_variable*", "*Semaphore",  NULL};
+static const char *const lock_methods[] = {"lock",      "*Lock*",      "lock_*", "*_lock*",
+					   "*[Ww]ait*", "[Aa]cquire*", NULL};
 
 static const char *const libraries[] = {"libstdc++.so*", "libc++.so*", NULL};
 
@@ -26,9 +37,55 @@ static bool matches(const char *name, const char *const *patterns)
 	return false;
 }
 
-bool record_is_wrapper(const char *function)
+/* Removes template arguments, parameters and "(anonymous namespace)". */
+static void remove_brackets(char *name)
 {
-	return matches(function, wrappers) && !matches(function, trampolines);
+	char *end = name;
+	int depth = 0;
+
+	for (const char *at = name; *at; at++) {
+		if (*at == '<' || *at == '(')
+			depth++;
+		else if (depth > 0 && (*at == '>' || *at == ')'))
+			depth--;
+		else if (depth == 0)
+			*end++ = *at;
+	}
+	*end = '\0';
+}
+
+/* Cuts the last part off a scoped name, and returns it. */
+static char *cut_last_part(char *name)
+{
+	char *colon = strrchr(name, ':');
+
+	if (!colon || colon == name)
+		return name;
+	colon[-1] = '\0';
+	return colon + 1;
+}
+
+static bool is_lock_method(const char *readable)
+{
+	char *name = strdup(readable);
+	if (!name)
+		return false;
+	remove_brackets(name);
+
+	char *method = cut_last_part(name);
+	char *class = cut_last_part(name);
+	method[strcspn(method, " ")] = '\0'; /* const */
+	bool found = class != method && matches(class, lock_classes) &&
+		     (strcmp(method, class) == 0 || matches(method, lock_methods));
+	free(name);
+	return found;
+}
+
+bool record_is_wrapper(const char *symbol, const char *readable)
+{
+	if (matches(symbol, standard))
+		return !matches(symbol, trampolines);
+	return is_lock_method(readable);
 }
 
 bool record_is_wrapper_library(const char *name)
