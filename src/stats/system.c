@@ -1,25 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * system.c - system calls that leave errno alone.
+ * system.c - see system.h.
  */
 #include "stats/system.h"
 
-#include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
-
-long stats_syscall(long number, const long arguments[6])
-{
-	int saved = errno;
-	long result = syscall(number, arguments[0], arguments[1], arguments[2], arguments[3],
-			      arguments[4], arguments[5]);
-
-	if (result == -1)
-		result = -errno;
-	errno = saved;
-	return result;
-}
 
 void *stats_map(void *at, size_t size, int flags, long fd)
 {

@@ -14,13 +14,12 @@
 #include <sys/syscall.h>
 #include <time.h>
 
+#include "core/kernel.h"
+
 /* Takes one to six arguments. Returns the result or a negated errno value; errno is untouched. */
 #define STATS_SYSCALL(name, ...) STATS_SYSCALL_PADDED(SYS_##name, __VA_ARGS__, 0, 0, 0, 0, 0, 0)
 #define STATS_SYSCALL_PADDED(number, a, b, c, d, e, f, ...)                                        \
-	stats_syscall(number, (const long[]){(long)(a), (long)(b), (long)(c), (long)(d),           \
-					     (long)(e), (long)(f)})
-
-long stats_syscall(long number, const long arguments[6]);
+	aqs_kernel(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
 
 /* Maps readable and writable memory. Returns NULL on failure. */
 void *stats_map(void *at, size_t size, int flags, long fd);
