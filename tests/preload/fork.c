@@ -19,10 +19,15 @@ enum {
 	GHOSTS = 3
 };
 
-static int release_and_contend(void *lock)
+static int release_and_pass(void *lock)
 {
 	OK(lock_release(lock));
-	OK(lock_pass(lock));
+	return lock_pass(lock);
+}
+
+static int release_and_contend(void *lock)
+{
+	OK(release_and_pass(lock));
 	check_excludes(lock);
 	return 0;
 }
@@ -67,6 +72,12 @@ static void fork_with_waiters(struct lock *lock, pid_t (*duplicate)(void), task_
 }
 
 #define OWNERLESS_KINDS "default adaptive sem mtx"
+
+CASE_FOR(lone_child_unlocks_and_relocks, ALL, OWNERLESS_KINDS)
+{
+	fork_with_waiters(held_lock(), fork, release_and_pass);
+	fork_with_waiters(held_lock(), _Fork, release_and_pass);
+}
 
 CASE_FOR(child_unlocks_and_contends, ALL, OWNERLESS_KINDS)
 {
@@ -131,9 +142,13 @@ static int find_it_owned_by_another(void *lock)
 	return 0;
 }
 
-CASE_FOR(child_is_a_new_owner, ALL, "recursive errorcheck")
+CASE_FOR(lone_child_is_a_new_owner, ALL, "recursive errorcheck")
 {
 	fork_with_waiters(held_lock(), fork, find_it_owned_by_another);
+}
+
+CASE_FOR(new_owner_without_any_handler, ALL, "recursive errorcheck")
+{
 	fork_with_waiters(held_lock(), _Fork, find_it_owned_by_another);
 }
 
