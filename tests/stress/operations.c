@@ -15,7 +15,6 @@
 #include <sys/mman.h>
 
 enum {
-	PERMITS = 2,
 	WRITER = -1000
 };
 
@@ -33,7 +32,7 @@ struct watched_lock {
 	atomic_long writes;
 };
 
-/* PERMITS tokens, which threads borrow and return. A monitor with an mtx uses the cnd. */
+/* Tokens, which threads borrow and return. A monitor with an mtx uses the cnd. */
 struct pool {
 	struct monitor monitor;
 	cnd_t cnd;
@@ -45,6 +44,8 @@ static struct lock permits, mail, fork_lock;
 static atomic_int borrowers;
 static atomic_long unread_mail;
 static long first_in_use, count_in_use;
+static int capacity; /* of each pool, and of the permits */
+static long nap_rarity;
 
 #define ONE_OF(array) (&(array)[(first_in_use + random_below(count_in_use)) % LENGTH(array)])
 
@@ -55,8 +56,10 @@ static bool one_in(long count)
 
 static void dawdle(void)
 {
-	if (one_in(200))
-		nap_us(random_below(1500));
+	if (one_in(500))
+		nap_us(random_below(2000));
+	else if (one_in(nap_rarity))
+		nap_us(1);
 	else if (one_in(50))
 		sched_yield();
 	else if (one_in(3))
@@ -159,7 +162,7 @@ static void borrow_permit(void)
 	int cancel_state;
 
 	OK(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state));
-	CHECK(++borrowers <= PERMITS);
+	CHECK(++borrowers <= capacity);
 	dawdle();
 	borrowers--;
 	OK(lock_release(&permits));
@@ -227,7 +230,7 @@ static void borrow_token(void)
 	OK(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state));
 	dawdle();
 	OK(lock_take(&pool->monitor.lock));
-	CHECK(++pool->monitor.tokens <= PERMITS);
+	CHECK(++pool->monitor.tokens <= capacity);
 	if (wake_inside)
 		wake_in(pool);
 	OK(lock_release(&pool->monitor.lock));
@@ -343,14 +346,16 @@ void objects_create(int spread)
 {
 	first_in_use = random_below(LENGTH(locks) * LENGTH(pools));
 	count_in_use = spread;
+	capacity = one_in(3) ? 2 : 1;
+	nap_rarity = 4L << random_below(8);
 	create_locks(locks, lock_kinds, LENGTH(locks));
 	create_locks(rwlocks, rwlock_kinds, LENGTH(rwlocks));
 	for (int i = 0; i < LENGTH(pools); i++) {
 		monitor_init(&pools[i].monitor, pool_kinds[i][0], pool_kinds[i][1]);
 		EQUAL(cnd_init(&pools[i].cnd), thrd_success);
-		pools[i].monitor.tokens = PERMITS;
+		pools[i].monitor.tokens = capacity;
 	}
-	create_sem(&permits, PERMITS);
+	create_sem(&permits, capacity);
 	create_sem(&mail, 0);
 	unread_mail = 0;
 }
@@ -384,11 +389,11 @@ void objects_destroy(void)
 	destroy_locks(locks, LENGTH(locks));
 	destroy_locks(rwlocks, LENGTH(rwlocks));
 	for (int i = 0; i < LENGTH(pools); i++) {
-		EQUAL(pools[i].monitor.tokens, PERMITS);
+		EQUAL(pools[i].monitor.tokens, capacity);
 		OK(pthread_cond_destroy(&pools[i].monitor.cond));
 		cnd_destroy(&pools[i].cnd);
 		destroy_lock(&pools[i].monitor.lock);
 	}
-	destroy_sem(&permits, PERMITS);
+	destroy_sem(&permits, capacity);
 	destroy_sem(&mail, unread_mail);
 }

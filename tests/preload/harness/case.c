@@ -66,7 +66,8 @@ bool is_in_shim(const void *function)
 {
 	Dl_info info;
 
-	CHECK(dladdr(function, &info));
+	if (!dladdr(function, &info))
+		fail("no library holds that function");
 	return strncmp(basename(info.dli_fname), "libaqsshim.so", strlen("libaqsshim.so")) == 0;
 }
 
