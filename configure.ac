@@ -107,7 +107,11 @@ AC_DEFUN([AQS_CHECK_SANITIZER], [
   AC_MSG_CHECKING([whether $2 works])
   aqs_saved_CFLAGS=$CFLAGS
   CFLAGS="$CFLAGS $2"
-  AC_RUN_IFELSE([AC_LANG_PROGRAM()], [aqs_works=yes], [aqs_works=no], [aqs_works=no])
+  aqs_works=no
+  # Older runtimes crash at random under wide address randomisation, so try without it first.
+  AC_LINK_IFELSE([AC_LANG_PROGRAM()],
+    [AS_IF([test "$cross_compiling" = no &&
+            { setarch -R ./conftest || ./conftest; } >&AS_MESSAGE_LOG_FD 2>&1], [aqs_works=yes])])
   CFLAGS=$aqs_saved_CFLAGS
   AC_MSG_RESULT([$aqs_works])
   AS_IF([test "$aqs_works" = yes], [$1="$2"], [$1=])
