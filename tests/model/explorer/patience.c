@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* patience.c - core/patience.h as any waiting policy might behave: the search decides. */
+#include "core/patience.h"
+
+#include "report.h"
+#include "thread.h"
+
+static bool look_again(void)
+{
+	if (!thread_deviate(2))
+		return false;
+	TRACE("pauses, and looks again");
+	self->waiting = true;
+	thread_step();
+	self->waiting = false;
+	return true;
+}
+
+void aqs_patience_begin(struct aqs_patience *patience, const void *object)
+{
+	(void)patience;
+	(void)object;
+}
+
+bool aqs_patience_poll(struct aqs_patience *patience)
+{
+	(void)patience;
+	return look_again();
+}
+
+bool aqs_patience_wait(struct aqs_patience *patience)
+{
+	(void)patience;
+	return look_again();
+}
+
+void aqs_patience_renew(struct aqs_patience *patience)
+{
+	(void)patience;
+}
+
+bool aqs_patience_is_starving(struct aqs_patience *patience)
+{
+	bool starving = thread_toss();
+
+	(void)patience;
+	if (starving)
+		TRACE("is starving");
+	return starving;
+}
+
+void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
+{
+	(void)patience;
+	(void)succeeded;
+}

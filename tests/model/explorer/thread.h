@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * thread.h - model threads and their scheduler.
+ *
+ * One thread runs at a time, and may be preempted before each step. A thread's
+ * `history` is a hash of its steps and of the writes that they saw. Two runs with
+ * equal histories differ only in the order of steps that commute, and so have
+ * the same futures: whatever one thread learns of another must be mixed in.
+ */
+#ifndef MODEL_THREAD_H
+#define MODEL_THREAD_H
+
+#include <setjmp.h>
+#include <stdint.h>
+
+#include "model.h"
+
+#define THREAD_REGIONS 4
+
+/* A vector clock: how much of each thread's past happens before now. */
+struct clock {
+	uint16_t of[MODEL_THREADS];
+};
+
+static inline void clock_merge(struct clock *into, const struct clock *from)
+{
+	for (int i = 0; i < MODEL_THREADS; i++)
+		if (into->of[i] < from->of[i])
+			into->of[i] = from->of[i];
+}
+
+enum thread_state {
+	FINISHED,
+	RUNNABLE,
+	ASLEEP,
+	ASLEEP_TIMED, /* the scenario's deadline; to schedule the thread is to time it out */
+	NAPPING,      /* the core's own deadline, which passes when nothing else can happen */
+	YIELDING,
+	JOINING,
+	AWAITING_QUIET,
+};
+
+struct thread {
+	int id;
+	enum thread_state state;
+	void (*body)(void);
+	uint64_t history;
+	struct clock clock;
+	int joins;
+	const void *code; /* where the core or the scenario last called in */
+
+	void (*handler)(void); /* of a pending signal */
+	bool cancelled;
+	bool waiting; /* in a sleep or a pause */
+	bool nudging; /* in aqs_node_nudge() */
+
+	const void *futex;
+	bool cancellable;
+	int wake_error;
+	struct aqs_deadline deadline;
+	bool expired;
+
+	jmp_buf *catcher;
+	struct aqs_region *regions[THREAD_REGIONS];
+	int region_count;
+};
+
+extern struct thread threads[MODEL_THREADS];
+extern struct thread *self; /* NULL between runs */
+
+/* Runs `body` as thread 0. The run is cut short if it reaches a state already covered. */
+void thread_run(void (*body)(void));
+
+/* A point at which others may run, and signal handlers do. */
+void thread_step(void);
+
+/* Returns when the thread is scheduled again, with the state that it had by then. */
+enum thread_state thread_block(enum thread_state state);
+
+void thread_handle_signal(void);
+
+void thread_learn(struct thread *thread, uint64_t fact);
+
+/* A decision of this thread's: 0, or at the cost of a deviation, another of `options`. */
+unsigned thread_deviate(unsigned options);
+
+/* A decision that is explored both ways at no cost. */
+bool thread_toss(void);
+
+/* Puts everything that any thread has done before this thread's next step. */
+void thread_observe_all(void);
+
+#endif

@@ -1,0 +1,91 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# The bugs that plants.sh plants. Each is:
+#
+#   plant NAME SCENARIO MODE FAULT
+#         FILE 'text that occurs once' 'its replacement'
+
+after_free='(read|write) of a freed object|free races'
+race='(read|write|free) races'
+
+# Wake-ups
+
+plant 'no recheck before parking' mutex/two-threads fast deadlock \
+	core/acquire.c 'aqs_update(request->sync, request->policy, &announce);' \
+	'request->sync->state |= announce.signal;'
+
+plant 'no propagation' sem/two-posters-two-sleepers fast deadlock \
+	core/serve.c 'after |= AQS_PROPAGATE;' ';'
+
+plant 'a woken thread forgets its duty' mutex/three-threads fast deadlock \
+	core/acquire.c 'waiter->node->on_duty ? AQS_SIGNALS : 0' '0'
+
+plant 'an interrupted waiter keeps its wake-up' sem/interrupted fast 'expected aqs_sem_value' \
+	core/acquire.c 'aqs_update(request->sync, request->policy, &pass_on);' ';'
+
+plant 'a cancelled waiter keeps its signal' cond/cancel-races-signal fast 'expected items == 0' \
+	core/condition.c 'aqs_node_nudge(node, waiter->request->sync);' ';'
+
+plant 'a timeout hides a signal' cond/timeout-races-signal fair 'expected items == 0' \
+	core/condition.c 'withdraw(waiter) && error' '(withdraw(waiter), 1) && error'
+
+plant 'a waiter in a handler is not passed over' mutex/held-in-handler fast deadlock \
+	core/release.c 'pass_over(node, &claimed);' ';'
+
+# Exclusion, order and permits
+
+plant 'a writer ignores readers' rwlock/mixed fast "$race" \
+	sync/rwlock.c '*state & (WRITER | READERS)' '*state & WRITER'
+
+plant 'barging in fair mode' mutex/first-come-first-served fair 'expected order' \
+	core/serve.c 'if (aqs_is_fair(service->policy))' 'if (0)'
+
+plant 'a cancelled waiter keeps its permit' sem/cancelled fair 'expected permits' \
+	core/acquire.c 'pass_on.transition = request->policy->try_release[request->mode];' ';'
+
+plant 'every thread is serial' barrier/two-threads fast 'expected count\(serial' \
+	sync/barrier.c 'request.result == PASSED_LAST' 'true'
+
+# Lifetime
+
+plant 'read after release' mutex/free-on-unlock fast "$after_free" \
+	core/release.c 'return aqs_update(sync, policy, &change);' \
+	'int error = aqs_update(sync, policy, &change); return sync->tail == 1 ? -1 : error;'
+
+plant 'destroy does not wait' cond/free-while-expiring fast "$after_free|expected !|$race" \
+	sync/cond.c 'aqs_acquire(&request);' ';'
+
+plant 'a node is read once freed' mutex/timeouts-while-held fast 'read of a free node' \
+	core/queue.c 'aqs_pool_put(node);' \
+	'aqs_pool_put(node); next = aqs_pool_find(node->next_cancelled);'
+
+plant "a returned waiter's stack is read" cond/timeout-races-signal fast \
+	'touch of a frame|return from a frame' \
+	core/release.c 'transfer(node, &claimed);' '{
+		const struct aqs_request *to = node->transfer_to;
+		transfer(node, &claimed);
+		aqs_node_unpin(node);
+		error |= to->mode;
+		continue;
+	}'
+
+plant 'a cancelled node is leaked' mutex/timeout fast leak \
+	core/queue.c 'aqs_pool_put(node);' ';'
+
+plant 'ABA on the free stack' pool/top-returns fast "$race|expected" \
+	core/pool.c '((top >> 32) + 1) << 32' 'top >> 32 << 32'
+
+plant 'a child wakes a ghost' mutex/fork fair 'deadlock|leak|expected' \
+	core/pool.c 'ordinal > aqs_floor(aqs_identity())' '1'
+
+# Orderings, none of which x86-64 would show
+
+plant 'a node is queued without release' mutex/three-threads fast "$race" \
+	core/queue.c 'ref, memory_order_release' 'ref, memory_order_relaxed'
+
+plant 'a grant is seen without acquire' mutex/two-threads fair "$race" \
+	core/node.c 'load_explicit(&node->status, memory_order_acquire)' \
+	'load_explicit(&node->status, memory_order_relaxed)'
+
+plant 'a stale link on the free stack' pool/top-returns fast "$race|expected" \
+	core/pool.c 'node->ref, memory_order_release' 'node->ref, memory_order_relaxed'

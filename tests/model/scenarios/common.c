@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* common.c - see common.h. Also lists the scenarios. */
+#include "common.h"
+
+#include "core/pool.h"
+
+const struct model_scenario *const model_scenarios[] = {
+	mutex_scenarios,   cond_scenarios, sem_scenarios, rwlock_scenarios,
+	barrier_scenarios, pool_scenarios, NULL,
+};
+
+struct aqs_mutex *mutex;
+int sections;
+int held_for;
+
+void model_boot(bool fair)
+{
+	aqs_fair_mode = fair;
+	aqs_identity();
+	model_settle();
+}
+
+void expect_idle(const struct aqs_sync *sync)
+{
+	EXPECT(!(sync->state & (AQS_BUSY | AQS_PROPAGATE)));
+	EXPECT(!sync->head && !sync->tail && !sync->cancelled);
+}
+
+void leave_nodes(uint32_t count)
+{
+	aqs_slots_carved = AQS_POOL_RESERVE - count;
+}
+
+void stay_in_handler(void)
+{
+	model_join(held_for);
+}
+
+void create_mutex(enum aqs_mutex_type type)
+{
+	mutex = model_alloc(sizeof(*mutex));
+	aqs_mutex_init(mutex, type);
+	model_constant((const void *)&mutex->kind);
+}
+
+void destroy_mutex(void)
+{
+	expect_idle(&mutex->sync);
+	EXPECT(aqs_mutex_destroy(mutex) == 0);
+	model_free(mutex, sizeof(*mutex));
+}
+
+void expect_owner(void)
+{
+	sections++;
+	EXPECT(mutex->owner == aqs_tid());
+}
+
+void lock(void)
+{
+	EXPECT(aqs_mutex_lock(mutex, NULL) == 0);
+	expect_owner();
+}
+
+void unlock(void)
+{
+	EXPECT(aqs_mutex_unlock(mutex) == 0);
+}
+
+void lock_once(void)
+{
+	lock();
+	unlock();
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* common.h - the objects that scenarios share, and calls on them that check what they promise. */
+#ifndef MODEL_COMMON_H
+#define MODEL_COMMON_H
+
+#include <errno.h>
+
+#include "../explorer/model.h"
+#include "sync/mutex.h"
+
+extern const struct model_scenario mutex_scenarios[], cond_scenarios[], sem_scenarios[],
+	rwlock_scenarios[], barrier_scenarios[], pool_scenarios[];
+
+/* Nobody is using the synchronizer, so it must own nothing. */
+void expect_idle(const struct aqs_sync *sync);
+
+/* Leaves the pool this many nodes before it has to map more. */
+void leave_nodes(uint32_t count);
+
+/* A handler that keeps its thread until the thread `held_for` has finished. */
+extern int held_for;
+void stay_in_handler(void);
+
+/* One mutex. Each call checks the owner, and a breach of exclusion is a race on `sections`. */
+extern struct aqs_mutex *mutex;
+extern int sections;
+
+void create_mutex(enum aqs_mutex_type type);
+void destroy_mutex(void);
+void expect_owner(void);
+void lock(void);
+void unlock(void);
+void lock_once(void);
+
+#endif

@@ -1,0 +1,357 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* sem.c - scenarios for the semaphore. Each ends by accounting for every permit. */
+#include "sync/sem.h"
+
+#include "common.h"
+
+static struct aqs_sem *sem;
+
+/* Permits posted less permits taken, by thread. */
+static int balance[MODEL_THREADS];
+static int message;
+
+static void create(unsigned permits)
+{
+	sem = model_alloc(sizeof(*sem));
+	EXPECT(aqs_sem_init(sem, permits) == 0);
+	balance[0] = (int)permits;
+}
+
+static void destroy(void)
+{
+	expect_idle(&sem->sync);
+	model_free(sem, sizeof(*sem));
+}
+
+static void finish(void)
+{
+	int permits = 0;
+
+	model_join_all();
+	for (int i = 0; i < MODEL_THREADS; i++)
+		permits += balance[i];
+	EXPECT(permits >= 0 && aqs_sem_value(sem) == permits);
+	destroy();
+}
+
+static void post(void)
+{
+	EXPECT(aqs_sem_post(sem) == 0);
+	balance[model_self()]++;
+}
+
+static int wait_until(const struct aqs_deadline *deadline)
+{
+	int error = aqs_sem_wait(sem, deadline);
+
+	EXPECT(error == 0 || error == EINTR ||
+	       (error == ETIMEDOUT && aqs_os_deadline_passed(deadline)));
+	balance[model_self()] -= !error;
+	return error;
+}
+
+static void take(void)
+{
+	while (wait_until(NULL))
+		continue;
+}
+
+static void take_timed(void)
+{
+	wait_until(model_deadline());
+}
+
+static void take_unless_interrupted(void)
+{
+	wait_until(NULL);
+}
+
+static void take_unless_unwound(void)
+{
+	model_try(take);
+}
+
+static void try_and_return(void)
+{
+	int error = aqs_sem_trywait(sem);
+
+	EXPECT(error == 0 || error == EAGAIN);
+	if (!error) {
+		balance[model_self()]--;
+		post();
+	}
+}
+
+static void use_as_lock(void)
+{
+	take();
+	sections++;
+	post();
+}
+
+static void start(void (*first)(void), void (*second)(void))
+{
+	create(0);
+	model_spawn(first);
+	model_spawn(second);
+}
+
+static void queue_up(void (*first)(void), void (*second)(void))
+{
+	create(0);
+	model_spawn(first);
+	model_await_quiet();
+	model_spawn(second);
+	model_await_quiet();
+}
+
+/* Posts one permit. If thread 1 leaves without it, it must reach thread 2. */
+static void post_for_either(void)
+{
+	post();
+	model_await_quiet();
+	EXPECT(aqs_sem_value(sem) == 0 || balance[2] < 0);
+	post();
+	finish();
+}
+
+/* Posts, and tries to take the permit before the thread that it wakes. */
+static bool overtake(void)
+{
+	post();
+	if (aqs_sem_trywait(sem))
+		return false;
+	balance[0]--;
+	return true;
+}
+
+static void as_lock(void)
+{
+	create(1);
+	model_spawn(use_as_lock);
+	model_spawn(use_as_lock);
+	use_as_lock();
+	finish();
+}
+
+static void two_posts(void)
+{
+	start(take, take);
+	post();
+	post();
+	finish();
+}
+
+static void two_posters(void)
+{
+	start(take, take);
+	model_spawn(post);
+	post();
+	finish();
+}
+
+static void two_posters_two_sleepers(void)
+{
+	queue_up(take, take);
+	model_spawn(post);
+	post();
+	finish();
+}
+
+static void trywait(void)
+{
+	queue_up(take, take);
+	model_spawn(try_and_return);
+	post();
+	post();
+	finish();
+}
+
+static void timeout(void)
+{
+	start(take_timed, take);
+	post_for_either();
+}
+
+static void do_nothing(void)
+{
+}
+
+static void interrupt_first(void)
+{
+	model_interrupt(1, do_nothing);
+}
+
+static void interrupted(void)
+{
+	queue_up(take_unless_interrupted, take);
+	model_spawn(interrupt_first);
+	post_for_either();
+}
+
+static void cancel_first(void)
+{
+	model_cancel(1);
+}
+
+static void cancelled(void)
+{
+	queue_up(take_unless_unwound, take);
+	model_spawn(cancel_first);
+	post_for_either();
+}
+
+static void jump_first(void)
+{
+	model_interrupt(1, model_jump_if_waiting);
+}
+
+static void jumped_out(void)
+{
+	queue_up(take_unless_unwound, take);
+	model_spawn(jump_first);
+	post_for_either();
+}
+
+/* Thread 1 is woken, loses its permit to thread 0, and is unwound as it waits again. */
+static void unwound_after_losing(void)
+{
+	queue_up(take_unless_unwound, take);
+	overtake();
+	model_spawn(jump_first);
+	post_for_either();
+}
+
+static void post_in_handler(void)
+{
+	EXPECT(aqs_sem_post(sem) == 0);
+}
+
+static void interrupt_with_post(int thread)
+{
+	balance[0]++;
+	if (!model_interrupt(thread, post_in_handler))
+		post_in_handler();
+}
+
+static void handler_interrupts_post(void)
+{
+	queue_up(take, take);
+	model_spawn(post);
+	model_yield();
+	interrupt_with_post(3);
+	finish();
+}
+
+static void handler_interrupts_wait(void)
+{
+	start(take, take);
+	post();
+	model_yield();
+	interrupt_with_post(1);
+	finish();
+}
+
+static void handler_interrupts_timeout(void)
+{
+	start(take_timed, take);
+	model_yield();
+	interrupt_with_post(1);
+	model_join(1);
+	if (balance[1] < 0)
+		post();
+	finish();
+}
+
+static void hold_first_waiter(void)
+{
+	held_for = 2;
+	model_interrupt(1, stay_in_handler);
+	post();
+	model_join(2);
+}
+
+static void held_in_handler(void)
+{
+	queue_up(take, take);
+	hold_first_waiter();
+	post();
+	finish();
+}
+
+static void grant_recalled(void)
+{
+	queue_up(take, take);
+	if (overtake()) {
+		model_await_quiet();
+		hold_first_waiter();
+	}
+	post();
+	finish();
+}
+
+static void send(void)
+{
+	message = 1;
+	post();
+}
+
+static void free_on_post(void)
+{
+	create(0);
+	model_spawn(send);
+	take();
+	EXPECT(message == 1);
+	destroy();
+}
+
+static void free_on_second_post(void)
+{
+	start(post, post);
+	take_timed();
+	while (balance[0] > -2)
+		take();
+	destroy();
+}
+
+static void fork_while_waiting(void)
+{
+	start(take, take_timed);
+	model_yield();
+	model_fork();
+	model_spawn(take);
+	post();
+	model_join_all();
+	EXPECT(aqs_sem_value(sem) == 0);
+}
+
+static void without_nodes(void)
+{
+	leave_nodes(1);
+	model_deny_maps();
+	start(take_timed, take);
+	post_for_either();
+}
+
+const struct model_scenario sem_scenarios[] = {
+	{"sem/as-lock", as_lock, MODEL_BOTH, 2},
+	{"sem/two-posts", two_posts, MODEL_BOTH, 3},
+	{"sem/two-posters", two_posters, MODEL_BOTH, 2},
+	{"sem/two-posters-two-sleepers", two_posters_two_sleepers, MODEL_BOTH, 2},
+	{"sem/trywait", trywait, MODEL_BOTH, 2},
+	{"sem/timeout", timeout, MODEL_BOTH, 2},
+	{"sem/interrupted", interrupted, MODEL_BOTH, 2},
+	{"sem/cancelled", cancelled, MODEL_BOTH, 2},
+	{"sem/jumped-out", jumped_out, MODEL_BOTH, 2},
+	{"sem/unwound-after-losing", unwound_after_losing, MODEL_FAST, 2},
+	{"sem/handler-interrupts-post", handler_interrupts_post, MODEL_BOTH, 2},
+	{"sem/handler-interrupts-wait", handler_interrupts_wait, MODEL_BOTH, 2},
+	{"sem/handler-interrupts-timeout", handler_interrupts_timeout, MODEL_BOTH, 2},
+	{"sem/held-in-handler", held_in_handler, MODEL_FAST, 2},
+	{"sem/grant-recalled", grant_recalled, MODEL_FAST, 2},
+	{"sem/free-on-post", free_on_post, MODEL_BOTH, 4},
+	{"sem/free-on-second-post", free_on_second_post, MODEL_BOTH, 2},
+	{"sem/fork", fork_while_waiting, MODEL_BOTH, 2},
+	{"sem/without-nodes", without_nodes, MODEL_BOTH, 2},
+	{0},
+};
