@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * fork.c - tests that a child ignores its parent's waiters. The ghosts are nodes
+ * without threads, since the sanitizers allow no threads after a threaded fork.
+ */
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "core/queue.h"
+#include "core/state.h"
+#include "support.h"
+#include "sync/mutex.h"
+
+static struct aqs_mutex mutex;
+static struct aqs_node *ghost;
+static uint64_t parent_identity;
+static int sections;
+
+static void in_child(void (*body)(void))
+{
+	int status;
+
+	parent_identity = aqs_identity();
+
+	pid_t child = check_fork();
+
+	ck_assert_int_ge(child, 0);
+	if (child == 0) {
+		body();
+		_exit(0);
+	}
+	ck_assert_int_eq(waitpid(child, &status, 0), child);
+	ck_assert_int_eq(status, 0);
+}
+
+static void expect_new_identity(void)
+{
+	ck_assert_uint_ne(aqs_epoch(aqs_identity()), aqs_epoch(parent_identity));
+	ck_assert_uint_eq(aqs_tid(), (uint32_t)getpid());
+	ck_assert_ptr_null(aqs_pool_find(ghost->ref));
+	ck_assert_uint_gt(aqs_pool_get()->ref, ghost->ref);
+}
+
+static void expect_new_identity_twice(void)
+{
+	expect_new_identity();
+	ghost = aqs_pool_get();
+	in_child(expect_new_identity);
+}
+
+START_TEST(each_generation_has_its_own_identity_and_nodes)
+{
+	ck_assert_uint_eq(aqs_tid(), (uint32_t)getpid());
+	ghost = aqs_pool_get();
+	aqs_pool_put(ghost);
+	in_child(expect_new_identity_twice);
+	ck_assert_uint_eq(aqs_identity(), parent_identity);
+	ck_assert_ptr_eq(aqs_pool_find(ghost->ref), ghost);
+}
+END_TEST
+
+static void lock_once(int number)
+{
+	(void)number;
+	REQUIRE(aqs_mutex_lock(&mutex, NULL) == 0);
+	sections++;
+	REQUIRE(aqs_mutex_unlock(&mutex) == 0);
+}
+
+static void contend_among_ghosts(void)
+{
+	start_sleeper(lock_once);
+	start_sleeper(lock_once);
+	ck_assert_int_eq(aqs_mutex_unlock(&mutex), 0);
+	join_threads();
+	ck_assert_int_eq(sections, 2);
+	ck_assert_int_eq(aqs_node_phase(ghost), AQS_QUEUED);
+	ck_assert_int_eq(aqs_mutex_destroy(&mutex), 0);
+}
+
+/* The fork catches one ghost linked, one just arrived, and a third serving the queue. */
+START_TEST(a_child_serves_only_its_own_waiters)
+{
+	static const struct aqs_policy any_policy;
+	const struct aqs_request request = {.sync = &mutex.sync, .policy = &any_policy};
+
+	aqs_fair_mode = _i;
+	ck_assert_int_eq(aqs_mutex_lock(&mutex, NULL), 0);
+	ghost = queue_node(&request, 0);
+	aqs_queue_refresh(&mutex.sync);
+	queue_node(&request, 0);
+	mutex.sync.state |= AQS_SIGNAL_EXCLUSIVE | AQS_BUSY | AQS_PROPAGATE | aqs_state_epoch();
+	in_child(contend_among_ghosts);
+}
+END_TEST
+
+void add_fork_tests(TCase *tests)
+{
+	tcase_add_test(tests, each_generation_has_its_own_identity_and_nodes);
+	add_in_both_modes(tests, a_child_serves_only_its_own_waiters);
+}
