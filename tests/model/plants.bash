@@ -32,6 +32,9 @@ plant 'a timeout hides a signal' cond/timeout-races-signal fair 'expected items 
 plant 'a waiter in a handler is not passed over' mutex/held-in-handler fast deadlock \
 	core/release.c 'pass_over(node, &claimed);' ';'
 
+plant 'a spinning waiter uses up the wake-up' mutex/held-before-parking fast deadlock \
+	core/serve.c 'phase == AQS_WOKEN && !aqs_node_is_parked(node)' '0'
+
 # Exclusion, order and permits
 
 plant 'a writer ignores readers' rwlock/mixed fast "$race" \

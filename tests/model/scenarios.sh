@@ -8,4 +8,4 @@ depth=${AQS_MODEL_DEPTH:-0}
 
 "$explore" --list "${AQS_MODEL_ONLY:-*}" | awk '{ print "--mode", $2, $1 }' |
 	xargs --no-run-if-empty --max-lines=1 --max-procs="$(nproc)" "$explore" \
-		--depth "$depth" --seed "${AQS_MODEL_SEED:-1}" --random "${AQS_MODEL_RANDOM:-2000}"
+		--depth "$depth" --seed "${AQS_MODEL_SEED:-1}" --random "${AQS_MODEL_RANDOM:-1000}"

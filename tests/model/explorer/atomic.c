@@ -26,6 +26,7 @@ struct atomic {
 	const volatile void *address;
 	struct version *latest;
 	bool constant;
+	bool statistic;
 };
 
 static bool acquires(int order)
@@ -105,12 +106,13 @@ void simulate_contact(const volatile void *address)
 uint64_t simulate_load(struct operand operand)
 {
 	struct atomic *atomic = atomic_at(operand.address);
+	bool inert = atomic->constant || atomic->statistic;
 
-	if (!atomic->constant)
+	if (!inert)
 		thread_step();
 	if (!self->nudging)
 		memory_access(operand.address, operand.size, ACCESS_ATOMIC | ACCESS_READ);
-	if (atomic->constant)
+	if (inert)
 		return current_value(operand);
 
 	struct version *version = choose_version(atomic, operand.order);
@@ -168,6 +170,10 @@ static uint64_t combine(uint64_t old, enum update update, uint64_t argument)
 
 uint64_t simulate_update(struct operand operand, enum update update, uint64_t argument)
 {
+	if (update == UPDATE_STORE && atomic_at(operand.address)->statistic) {
+		memory_access(operand.address, operand.size, ACCESS_ATOMIC | ACCESS_WRITE);
+		return 0;
+	}
 	thread_step();
 
 	uint64_t old = current_value(operand);
@@ -198,6 +204,11 @@ uint64_t simulate_swap(struct operand operand, uint64_t expected, uint64_t desir
 void model_constant(const void *atomic)
 {
 	atomic_at(atomic)->constant = true;
+}
+
+void model_statistic(const void *atomic)
+{
+	atomic_at(atomic)->statistic = true;
 }
 
 void model_settle(void)

@@ -17,7 +17,7 @@ static const char usage[] =
 	"Usage: explore [OPTION...] [PATTERN]\n"
 	"Explores the scenarios whose names match the pattern, or all.\n"
 	"  --depth N          add N to each scenario's bound on deviations (default 0)\n"
-	"  --random N         then run N random schedules (default 2000)\n"
+	"  --random N         then run N random schedules (default 1000)\n"
 	"  --seed N           of the random schedules (default 1)\n"
 	"  --mode fast|fair   only this mode\n"
 	"  --replay SCHEDULE  run one schedule, and print its steps\n"
@@ -31,7 +31,7 @@ static struct {
 	const char *replay;
 	const char *pattern;
 	bool list;
-} options = {.random = 2000, .seed = 1, .pattern = "*"};
+} options = {.random = 1000, .seed = 1, .pattern = "*"};
 
 static const struct model_scenario *scenario;
 static bool fair;

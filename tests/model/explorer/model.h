@@ -68,7 +68,10 @@ void model_cancel(int thread);
 /* Returns false if `body` was left by cancellation or by model_jump_if_waiting(). */
 bool model_try(void (*body)(void));
 
-/* For a handler: siglongjmp() to model_try(), if it interrupted a sleep or a pause. */
+/* For a handler: whether it interrupted a sleep or a pause. */
+bool model_was_waiting(void);
+
+/* For a handler: if so, siglongjmp() to model_try(). */
 void model_jump_if_waiting(void);
 
 /* Memory. */
@@ -84,6 +87,9 @@ void model_constant(const void *atomic);
 
 /* The same hint for every atomic written so far. */
 void model_settle(void);
+
+/* A hint that only the waiting policy uses this atomic's value. Its lifetime is still checked. */
+void model_statistic(const void *atomic);
 
 /* From now on, aqs_os_map() always fails. */
 void model_deny_maps(void);

@@ -2,6 +2,7 @@
 /* patience.c - core/patience.h as any waiting policy might behave: the search decides. */
 #include "core/patience.h"
 
+#include "memory.h"
 #include "report.h"
 #include "thread.h"
 
@@ -16,15 +17,24 @@ static bool look_again(void)
 	return true;
 }
 
-void aqs_patience_begin(struct aqs_patience *patience, const void *object)
+/* The real policy reads this from the object, which must therefore still exist. */
+static void read_turns(const struct aqs_patience *patience)
 {
-	(void)patience;
-	(void)object;
+	if (patience->turns)
+		memory_access(patience->turns, sizeof(*patience->turns),
+			      ACCESS_ATOMIC | ACCESS_READ);
+}
+
+void aqs_patience_begin(struct aqs_patience *patience, const void *object,
+			const _Atomic uint32_t *turns)
+{
+	*patience = (struct aqs_patience){.object = object, .turns = turns};
+	read_turns(patience);
 }
 
 bool aqs_patience_poll(struct aqs_patience *patience)
 {
-	(void)patience;
+	read_turns(patience);
 	return look_again();
 }
 

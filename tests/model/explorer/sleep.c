@@ -188,6 +188,11 @@ bool model_try(void (*body)(void))
 	return true;
 }
 
+bool model_was_waiting(void)
+{
+	return self->waiting;
+}
+
 void model_jump_if_waiting(void)
 {
 	if (self->waiting && self->catcher)

@@ -11,7 +11,6 @@ const struct model_scenario *const model_scenarios[] = {
 
 struct aqs_mutex *mutex;
 int sections;
-int held_for;
 
 void model_boot(bool fair)
 {
@@ -31,9 +30,15 @@ void leave_nodes(uint32_t count)
 	aqs_slots_carved = AQS_POOL_RESERVE - count;
 }
 
-void stay_in_handler(void)
+static void stay_in_handler(void)
 {
-	model_join(held_for);
+	if (model_was_waiting())
+		model_join(2);
+}
+
+void hold_first_waiter(void)
+{
+	model_interrupt(1, stay_in_handler);
 }
 
 void create_mutex(enum aqs_mutex_type type)
@@ -41,6 +46,7 @@ void create_mutex(enum aqs_mutex_type type)
 	mutex = model_alloc(sizeof(*mutex));
 	aqs_mutex_init(mutex, type);
 	model_constant((const void *)&mutex->kind);
+	model_statistic((const void *)&mutex->turns);
 }
 
 void destroy_mutex(void)

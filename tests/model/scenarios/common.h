@@ -17,9 +17,8 @@ void expect_idle(const struct aqs_sync *sync);
 /* Leaves the pool this many nodes before it has to map more. */
 void leave_nodes(uint32_t count);
 
-/* A handler that keeps its thread until the thread `held_for` has finished. */
-extern int held_for;
-void stay_in_handler(void);
+/* Unless thread 1 turns out not to be waiting, keeps it in a handler until thread 2 finishes. */
+void hold_first_waiter(void);
 
 /* One mutex. Each call checks the owner, and a breach of exclusion is a race on `sections`. */
 extern struct aqs_mutex *mutex;

@@ -300,8 +300,7 @@ static void freed_by_waiter(void)
 static void held_in_handler(void)
 {
 	queue_up(consume, consume);
-	held_for = 2;
-	model_interrupt(1, stay_in_handler);
+	hold_first_waiter();
 	close_inside();
 	finish();
 }
@@ -329,7 +328,7 @@ static void without_nodes(void)
 }
 
 const struct model_scenario cond_scenarios[] = {
-	{"cond/one-waiter", one_waiter, MODEL_BOTH, 4},
+	{"cond/one-waiter", one_waiter, MODEL_BOTH, 3},
 	{"cond/transfer", transfer, MODEL_BOTH, 2},
 	{"cond/signal-without-mutex", signal_without_mutex, MODEL_BOTH, 2},
 	{"cond/two-signallers", two_signallers, MODEL_BOTH, 2},

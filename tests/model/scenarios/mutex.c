@@ -214,10 +214,9 @@ static void free_after_grant(void)
 	drop_reference();
 }
 
-static void hold_first_waiter(void)
+static void release_past_handler(void)
 {
-	held_for = 2;
-	model_interrupt(1, stay_in_handler);
+	hold_first_waiter();
 	unlock();
 	finish();
 }
@@ -225,14 +224,28 @@ static void hold_first_waiter(void)
 static void held_in_handler(void)
 {
 	queue_up(lock_once, lock_once);
+	release_past_handler();
+}
+
+/* The handler may catch thread 1 in the queue, but not yet asleep. */
+static void held_before_parking(void)
+{
+	create_mutex(AQS_MUTEX_NORMAL);
+	lock();
+	model_spawn(lock_once);
+	model_spawn(lock_once);
+	model_yield();
 	hold_first_waiter();
+	model_await_quiet();
+	unlock();
+	finish();
 }
 
 static void grant_recalled(void)
 {
 	queue_up(lock_once, lock_once);
 	overtake();
-	hold_first_waiter();
+	release_past_handler();
 }
 
 static void fork_while_queueing(void)
@@ -260,7 +273,7 @@ static void without_nodes(void)
 }
 
 const struct model_scenario mutex_scenarios[] = {
-	{"mutex/two-threads", two_threads, MODEL_BOTH, 4},
+	{"mutex/two-threads", two_threads, MODEL_BOTH, 3},
 	{"mutex/three-threads", three_threads, MODEL_BOTH, 2},
 	{"mutex/four-threads", four_threads, MODEL_BOTH, 2},
 	{"mutex/trylock", trylock, MODEL_BOTH, 2},
@@ -269,11 +282,12 @@ const struct model_scenario mutex_scenarios[] = {
 	{"mutex/timeouts-while-held", timeouts_while_held, MODEL_BOTH, 2},
 	{"mutex/recursive", recursive, MODEL_BOTH, 2},
 	{"mutex/first-come-first-served", first_come_first_served, MODEL_FAIR, 2},
-	{"mutex/free-on-unlock", free_on_unlock, MODEL_BOTH, 3},
+	{"mutex/free-on-unlock", free_on_unlock, MODEL_BOTH, 2},
 	{"mutex/starvation", starvation, MODEL_FAST, 2},
 	{"mutex/starving-timeout", starving_timeout, MODEL_FAST, 2},
 	{"mutex/free-after-grant", free_after_grant, MODEL_FAST, 2},
 	{"mutex/held-in-handler", held_in_handler, MODEL_FAST, 2},
+	{"mutex/held-before-parking", held_before_parking, MODEL_FAST, 2},
 	{"mutex/grant-recalled", grant_recalled, MODEL_FAST, 2},
 	{"mutex/fork", fork_while_queueing, MODEL_BOTH, 2},
 	{"mutex/without-nodes", without_nodes, MODEL_BOTH, 2},

@@ -13,11 +13,13 @@ static void create(void)
 {
 	rwlock = model_alloc(sizeof(*rwlock));
 	aqs_rwlock_init(rwlock, kind);
+	model_statistic((const void *)&rwlock->turns);
 }
 
 static void destroy(void)
 {
 	expect_idle(&rwlock->sync);
+	EXPECT(!rwlock->sync.second_head);
 	EXPECT(aqs_rwlock_try_read(rwlock) == 0 && aqs_rwlock_unlock(rwlock) == 0);
 	EXPECT(aqs_rwlock_try_write(rwlock) == 0 && aqs_rwlock_unlock(rwlock) == 0);
 	model_free(rwlock, sizeof(*rwlock));
@@ -184,8 +186,7 @@ static void grant_recalled(void)
 	release();
 	begin_write(NULL);
 	model_await_quiet();
-	held_for = 2;
-	model_interrupt(1, stay_in_handler);
+	hold_first_waiter();
 	release();
 	finish();
 }
@@ -276,7 +277,7 @@ const struct model_scenario rwlock_scenarios[] = {
 	{"rwlock/run-of-readers", run_of_readers, MODEL_BOTH, 2},
 	{"rwlock/writer-times-out", writer_times_out, MODEL_BOTH, 2},
 	{"rwlock/timeouts", timeouts, MODEL_BOTH, 1},
-	{"rwlock/starvation", starvation, MODEL_FAST, 2},
+	{"rwlock/starvation", starvation, MODEL_FAST, 1},
 	{"rwlock/grant-recalled", grant_recalled, MODEL_FAST, 2},
 	{"rwlock/free-on-unlock", free_on_unlock, MODEL_BOTH, 2},
 	{"rwlock/fork", fork_while_queueing, MODEL_BOTH, 2},

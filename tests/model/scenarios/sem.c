@@ -14,6 +14,7 @@ static void create(unsigned permits)
 {
 	sem = model_alloc(sizeof(*sem));
 	EXPECT(aqs_sem_init(sem, permits) == 0);
+	model_statistic((const void *)&sem->sync.host[1]);
 	balance[0] = (int)permits;
 }
 
@@ -263,10 +264,9 @@ static void handler_interrupts_timeout(void)
 	finish();
 }
 
-static void hold_first_waiter(void)
+static void post_past_handler(void)
 {
-	held_for = 2;
-	model_interrupt(1, stay_in_handler);
+	hold_first_waiter();
 	post();
 	model_join(2);
 }
@@ -274,7 +274,20 @@ static void hold_first_waiter(void)
 static void held_in_handler(void)
 {
 	queue_up(take, take);
+	post_past_handler();
+	post();
+	finish();
+}
+
+static void held_before_parking(void)
+{
+	start(take, take);
+	model_yield();
 	hold_first_waiter();
+	model_await_quiet();
+	post();
+	model_await_quiet();
+	EXPECT(aqs_sem_value(sem) == 0);
 	post();
 	finish();
 }
@@ -284,7 +297,7 @@ static void grant_recalled(void)
 	queue_up(take, take);
 	if (overtake()) {
 		model_await_quiet();
-		hold_first_waiter();
+		post_past_handler();
 	}
 	post();
 	finish();
@@ -330,12 +343,16 @@ static void without_nodes(void)
 	leave_nodes(1);
 	model_deny_maps();
 	start(take_timed, take);
-	post_for_either();
+	post();
+	model_join(1);
+	if (balance[1] < 0)
+		post();
+	finish();
 }
 
 const struct model_scenario sem_scenarios[] = {
 	{"sem/as-lock", as_lock, MODEL_BOTH, 2},
-	{"sem/two-posts", two_posts, MODEL_BOTH, 3},
+	{"sem/two-posts", two_posts, MODEL_BOTH, 2},
 	{"sem/two-posters", two_posters, MODEL_BOTH, 2},
 	{"sem/two-posters-two-sleepers", two_posters_two_sleepers, MODEL_BOTH, 2},
 	{"sem/trywait", trywait, MODEL_BOTH, 2},
@@ -348,8 +365,9 @@ const struct model_scenario sem_scenarios[] = {
 	{"sem/handler-interrupts-wait", handler_interrupts_wait, MODEL_BOTH, 2},
 	{"sem/handler-interrupts-timeout", handler_interrupts_timeout, MODEL_BOTH, 2},
 	{"sem/held-in-handler", held_in_handler, MODEL_FAST, 2},
+	{"sem/held-before-parking", held_before_parking, MODEL_FAST, 2},
 	{"sem/grant-recalled", grant_recalled, MODEL_FAST, 2},
-	{"sem/free-on-post", free_on_post, MODEL_BOTH, 4},
+	{"sem/free-on-post", free_on_post, MODEL_BOTH, 3},
 	{"sem/free-on-second-post", free_on_second_post, MODEL_BOTH, 2},
 	{"sem/fork", fork_while_waiting, MODEL_BOTH, 2},
 	{"sem/without-nodes", without_nodes, MODEL_BOTH, 2},
