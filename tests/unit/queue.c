@@ -21,10 +21,10 @@ static void cancel(struct aqs_node *node)
 	aqs_queue_cancel(&sync, node);
 }
 
-/* Takes the first node out and frees it. Only its address and mode mean anything after that. */
+/* Takes the first node out and frees it. Only its address means anything after that. */
 static struct aqs_node *serve(void)
 {
-	struct aqs_node *node = aqs_queue_first(&sync);
+	struct aqs_node *node = aqs_queue_first(&sync, policy.order);
 
 	ck_assert_ptr_nonnull(node);
 	aqs_queue_remove(&sync, node);
@@ -34,7 +34,7 @@ static struct aqs_node *serve(void)
 
 static void expect_empty(void)
 {
-	ck_assert_ptr_null(aqs_queue_first(&sync));
+	ck_assert_ptr_null(aqs_queue_first(&sync, policy.order));
 	expect_idle(&sync);
 	expect_all_nodes_free();
 }
@@ -68,16 +68,22 @@ START_TEST(a_returning_node_goes_first)
 }
 END_TEST
 
-START_TEST(the_preferred_mode_goes_first)
+START_TEST(the_preferred_mode_goes_first_and_each_keeps_its_order)
 {
 	enum aqs_mode preferred = _i ? AQS_SHARED : AQS_EXCLUSIVE;
+	enum aqs_mode other = _i ? AQS_EXCLUSIVE : AQS_SHARED;
+	struct aqs_node *expected[6];
 
 	policy.order = _i ? AQS_SHARED_FIRST : AQS_EXCLUSIVE_FIRST;
-	for (int i = 0; i < 6; i++)
-		arrive(i % 2 ? AQS_SHARED : AQS_EXCLUSIVE, 0);
+	expected[4] = arrive(other, 0);
+	expected[1] = arrive(preferred, 0);
+	expected[5] = arrive(other, 0);
+	expected[2] = arrive(preferred, 0);
+	expected[0] = arrive(preferred, AQS_RETURNING);
+	expected[3] = arrive(other, AQS_RETURNING);
 	aqs_queue_refresh(&sync);
 	for (int i = 0; i < 6; i++)
-		ck_assert_int_eq(serve()->mode == preferred, i < 3);
+		ck_assert_ptr_eq(serve(), expected[i]);
 	expect_empty();
 }
 END_TEST
@@ -109,7 +115,7 @@ START_TEST(a_node_is_skipped_before_it_is_handed_over)
 
 	aqs_queue_refresh(&sync);
 	ck_assert_int_eq(aqs_node_withdraw(leaving, AQS_QUEUED), AQS_CANCELLED);
-	ck_assert_ptr_eq(aqs_queue_first(&sync), staying);
+	ck_assert_ptr_eq(aqs_queue_first(&sync, policy.order), staying);
 	aqs_queue_cancel(&sync, leaving);
 	aqs_queue_refresh(&sync);
 	ck_assert_ptr_eq(serve(), staying);
@@ -121,7 +127,7 @@ void add_queue_tests(TCase *tests)
 {
 	tcase_add_loop_test(tests, nodes_leave_in_order_of_arrival, 0, NODES);
 	tcase_add_test(tests, a_returning_node_goes_first);
-	tcase_add_loop_test(tests, the_preferred_mode_goes_first, 0, 2);
+	tcase_add_loop_test(tests, the_preferred_mode_goes_first_and_each_keeps_its_order, 0, 2);
 	tcase_add_loop_test(tests, any_set_of_nodes_can_be_cancelled, 0, 2 << NODES);
 	tcase_add_test(tests, a_node_is_skipped_before_it_is_handed_over);
 }
