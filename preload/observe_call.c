@@ -51,15 +51,8 @@ static bool is_valid(struct timeout timeout)
 
 static int attempt(const struct acquirer *how, void *object)
 {
-	/* Before any clock's zero, so that not even a false clock can move it into the future. */
-	static const struct timespec long_ago = {.tv_sec = -1};
-
-	/* A try may jump the queue, which in fair mode a blocking call must not. */
-	if (!atomic_load_explicit(&aqs_fair_mode, memory_order_relaxed) || !how->is_ours(object))
-		return how->try_now(object);
-
-	int error = how->acquire(object, CLOCKED(CLOCK_MONOTONIC, &long_ago));
-	return error == ETIMEDOUT ? EBUSY : error;
+	/* A try would jump the queue, which in fair mode a blocking call must not. */
+	return aqs_in_fair_mode() && how->must_queue(object) ? EBUSY : how->try_now(object);
 }
 
 int observe_acquire(const struct acquirer *how, const struct stats_object *object,

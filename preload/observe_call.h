@@ -54,9 +54,16 @@ static inline bool observe_acquired(int error)
 	return error == 0 || error == EOWNERDEAD;
 }
 
-/* A kind's two ways to acquire, which return 0 or an errno value. */
+/* Relaxed: whoever joins the queue after this look came later than we did. */
+static inline bool observe_has_queue(const struct aqs_sync *sync)
+{
+	return atomic_load_explicit(&sync->state, memory_order_relaxed) & (AQS_SIGNALS | AQS_BUSY);
+}
+
+/* A kind's ways to acquire. They return 0 or an errno value. */
 struct acquirer {
-	bool (*is_ours)(void *object);
+	/* Asked in fair mode: whether a blocking call would have to go behind a queue. */
+	bool (*must_queue)(void *object);
 	int (*try_now)(void *object); /* EBUSY if it would have to wait */
 	int (*acquire)(void *object, struct timeout timeout);
 };

@@ -3,6 +3,7 @@
  * observe_rwlock.c - the read-write lock part of observe.h.
  */
 #include "observe_call.h"
+#include "sync/reads.h"
 
 /* Padding after the last field, in glibc's layout and in ours. */
 #define RWLOCK_MARK 55
@@ -12,9 +13,15 @@ _Static_assert(RWLOCK_MARK < sizeof(pthread_rwlock_t) &&
 		       offsetof(struct aqs_rwlock, kind) + sizeof(uint32_t) <= RWLOCK_MARK,
 	       "the mark is spare");
 
-static bool is_ours(void *rwlock)
+static bool writer_must_queue(void *rwlock)
 {
-	return settings_take(FAMILY_RWLOCK) && rwlock_is_private(rwlock);
+	return settings_take(FAMILY_RWLOCK) && rwlock_is_private(rwlock) &&
+	       observe_has_queue(&as_rwlock(rwlock)->sync);
+}
+
+static bool reader_must_queue(void *rwlock)
+{
+	return writer_must_queue(rwlock) && !aqs_reads_may_hold(rwlock);
 }
 
 static int try_to_read(void *rwlock)
@@ -65,7 +72,7 @@ int observe_rwlock_destroy(pthread_rwlock_t *rwlock)
 
 int observe_rwlock_rdlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 {
-	static const struct acquirer how = {is_ours, try_to_read, lock_to_read};
+	static const struct acquirer how = {reader_must_queue, try_to_read, lock_to_read};
 	const struct stats_object object = object_of(rwlock);
 
 	return count(rwlock, false, observe_acquire(&how, &object, timeout));
@@ -73,7 +80,7 @@ int observe_rwlock_rdlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 
 int observe_rwlock_wrlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 {
-	static const struct acquirer how = {is_ours, try_to_write, lock_to_write};
+	static const struct acquirer how = {writer_must_queue, try_to_write, lock_to_write};
 	const struct stats_object object = object_of(rwlock);
 
 	return count(rwlock, true, observe_acquire(&how, &object, timeout));

@@ -10,11 +10,13 @@
 #include <linux/futex.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 
 #include "core/os.h"
+#include "stats/module.h"
 #include "stats/name.h"
 #include "stats/system.h"
 #include "stats/table.h"
@@ -216,6 +218,9 @@ static void try_to_open(bool early)
 void stats_open_early(void)
 {
 	try_to_open(true);
+	/* Acquire: pairs with the release in try_to_open(). */
+	if (atomic_load_explicit(&stats_memory->own.state, memory_order_acquire) == OPEN)
+		stats_place_of(getauxval(AT_PHDR)); /* reads the program's path while it may */
 }
 
 bool stats_open(void)

@@ -98,9 +98,58 @@ static void fiber(void)
 	CHECK(swapcontext(&back, &context) == 0);
 }
 
+static void lock_mutex(void)
+{
+	CHECK(pthread_mutex_lock(&mutex) == 0);
+}
+
+static void unrecoverable(void)
+{
+	pthread_mutexattr_t attributes;
+
+	pthread_mutexattr_init(&attributes);
+	pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST);
+	CHECK(pthread_mutex_init(&mutex, &attributes) == 0);
+	run_threads(1, lock_mutex);
+	CHECK(pthread_mutex_lock(&mutex) == EOWNERDEAD && pthread_mutex_unlock(&mutex) == 0);
+	for (int i = 0; i < 2; i++)
+		CHECK(pthread_mutex_lock(&mutex) == ENOTRECOVERABLE);
+}
+
+static pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
+static int written;
+
+static void write_once(void)
+{
+	CHECK(pthread_rwlock_wrlock(&rwlock) == 0);
+	written = 1;
+	CHECK(pthread_rwlock_unlock(&rwlock) == 0);
+}
+
+static void read_what_was_written(void)
+{
+	CHECK(pthread_rwlock_rdlock(&rwlock) == 0 && written);
+	CHECK(pthread_rwlock_unlock(&rwlock) == 0);
+}
+
+/* For fair mode: a new reader queues behind a writer, and one that holds the lock does not. */
+static void reader_behind_writer(void)
+{
+	CHECK(pthread_rwlock_rdlock(&rwlock) == 0);
+	pthread_t writer = start_blocked(write_once);
+	pthread_t reader = start_blocked(read_what_was_written);
+
+	CHECK(pthread_rwlock_rdlock(&rwlock) == 0);
+	CHECK(pthread_rwlock_unlock(&rwlock) == 0 && pthread_rwlock_unlock(&rwlock) == 0);
+	join(writer);
+	join(reader);
+}
+
 const struct scenario hostile_scenarios[] = {
 	{"cancel", cancel},
 	{"post-from-handler", post_from_handler},
 	{"fiber", fiber},
+	{"unrecoverable", unrecoverable},
+	{"reader-behind-writer", reader_behind_writer},
 	{NULL, NULL},
 };

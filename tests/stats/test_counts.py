@@ -127,6 +127,9 @@ class Counts(RecordTest):
         counts = figures(self.run_scenario("cancel"), "acquisitions")
         self.assertEqual((counts["mutex"], counts["fresh"], counts["sem"]), (2, 1, 0))
 
+    def test_robust_mutex_whose_owner_died(self):
+        self.assertEqual(figures(self.run_scenario("unrecoverable"), "acquisitions"), {"mutex": 2})
+
     def test_posts_from_a_signal_handler(self):
         profile = self.run_scenario("post-from-handler")
         self.assertEqual(figures(profile, "acquisitions"), {"sem": 500})
@@ -134,6 +137,10 @@ class Counts(RecordTest):
 
 class FairCounts(Counts):
     mode = MODES[1]
+
+    def test_recording_lets_nobody_jump_the_queue(self):
+        (lock,) = self.run_scenario("reader-behind-writer")["locks"]
+        self.assertEqual((lock["acquisitions"], lock["contended"]), (4, 2))
 
 
 class GlibcCounts(Counts):
