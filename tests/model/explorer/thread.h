@@ -44,25 +44,24 @@ struct thread {
 	int id;
 	enum thread_state state;
 	void (*body)(void);
+	const void *code; /* where the core or the scenario last called in */
 	uint64_t history;
 	struct clock clock;
 	int joins;
-	const void *code; /* where the core or the scenario last called in */
 
 	void (*handler)(void); /* of a pending signal */
-	bool cancelled;
-	bool waiting; /* in a sleep or a pause */
-	bool nudging; /* in aqs_node_nudge() */
-
-	const void *futex;
-	bool cancellable;
-	int wake_error;
-	struct aqs_deadline deadline;
-	bool expired;
-
 	jmp_buf *catcher;
 	struct aqs_region *regions[THREAD_REGIONS];
 	int region_count;
+
+	int wake_error;
+	const void *futex;
+	struct aqs_deadline deadline;
+	bool expired;
+	bool cancellable; /* of the sleep */
+	bool cancelled;
+	bool waiting; /* in a sleep or a pause */
+	bool nudging; /* in aqs_node_nudge() */
 };
 
 extern struct thread threads[MODEL_THREADS];
