@@ -298,6 +298,7 @@ CASE_FOR(siglongjmp_out_of_sem_wait, ALL, "then_wait_again then_exit then_idle")
 	AWAIT(escaped);
 	OK(lock_release(&tokens));
 	OK(join(behind));
+	AWAIT(variant_is("then_idle") || has_returned(jumper));
 	check_excludes(&tokens);
 	stopping = true;
 	OK(join(jumper));

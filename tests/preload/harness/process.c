@@ -86,6 +86,9 @@ long context_switches(pid_t tid)
 {
 	char status[STATUS_SIZE];
 
+	/* Reading this file waits until a thread that shows as sleeping has made its last switch.
+	 */
+	(void)read_proc(tid, "syscall", status, sizeof(status));
 	CHECK(read_proc(tid, "status", status, sizeof(status)));
 	return switches_in(status);
 }
