@@ -224,9 +224,10 @@ static void show_conclusion(struct page *page, const json_t *document)
 	const json_t *hottest = json_array_get(ranking.locks, 0);
 
 	if (hottest) {
-		char *sentence =
-			text_format("The hottest lock is %s: threads waited %s for it.",
-				    member_text(hottest, "name"), time_of(hottest, "wait_ns").text);
+		char *sentence = text_format(
+			"The hottest lock is %s%s: threads waited %s for it.",
+			member_is(hottest, "named_by", "first_use") ? "the one first used in " : "",
+			member_text(hottest, "name"), time_of(hottest, "wait_ns").text);
 
 		page_banner(page, TONE_STRONG, sentence);
 		free(sentence);
