@@ -25,7 +25,8 @@ is out glibc
 exits 0 env LD_PRELOAD='libm.so.6 libc.so.6' aqsshim run aqsshim run printenv LD_PRELOAD
 has out '^libm.so.6:libc.so.6:/[^:]*/libaqsshim.so[^:]*$'
 
-exits 127 aqsshim run no-such-program
+mkdir -m 0 closed
+PATH=$PATH:$PWD/closed exits 127 aqsshim run no-such-program
 has err 'no-such-program: command not found'
 touch plain
 exits 126 aqsshim run ./plain

@@ -20,6 +20,7 @@
 
 #include "cli/base/text.h"
 #include "cli/launch/descendants.h"
+#include "cli/launch/target.h"
 
 enum {
 	SECOND_NS = 1000 * 1000 * 1000
@@ -85,10 +86,13 @@ int child_interruption(void)
 
 int child_exec_failed(const char *command, int error)
 {
-	bool searched = error == ENOENT && !strchr(command, '/');
+	/* One closed folder in PATH makes execvp() give EACCES for a program that is nowhere. */
+	char *path = target_find(command);
+	bool missing = !path;
 
-	complain("cannot run %s: %s", command, searched ? "command not found" : strerror(error));
-	return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+	free(path);
+	complain("cannot run %s: %s", command, missing ? "command not found" : strerror(error));
+	return missing || error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
 }
 
 /* In the new process. If exec fails, its errno goes down the pipe `report`. */

@@ -41,7 +41,7 @@ static bool is_program(const char *path)
 	return stat(path, &status) == 0 && S_ISREG(status.st_mode) && access(path, X_OK) == 0;
 }
 
-static char *search_path(const char *command)
+char *target_find(const char *command)
 {
 	const char *folders = getenv("PATH");
 
@@ -74,7 +74,7 @@ static char *script_interpreter(int fd)
 	const char *argument = program ? strtok_r(NULL, " \t", &rest) : NULL;
 
 	if (argument && strcmp(basename(program), "env") == 0)
-		return search_path(argument);
+		return target_find(argument);
 	return program ? text_format("%s", program) : NULL;
 }
 
@@ -145,7 +145,7 @@ static char *inspect_privileges(const char *path)
 struct obstacle target_inspect(const char *command)
 {
 	struct obstacle obstacle = {0};
-	char *path = search_path(command);
+	char *path = target_find(command);
 
 	for (int depth = 0; path && is_program(path) && depth <= SCRIPT_DEPTH; depth++) {
 		int fd = open(path, O_RDONLY | O_CLOEXEC);

@@ -13,7 +13,10 @@ struct obstacle {
 	bool fatal;   /* the program's loader would fail on our library */
 };
 
-/* Looks `command` up as execvp() would, and follows "#!" lines. */
+/* The path that execvp() would run, for the caller to free. NULL if PATH has no such program. */
+char *target_find(const char *command);
+
+/* Finds `command`, and follows "#!" lines. */
 struct obstacle target_inspect(const char *command);
 
 #endif
