@@ -20,7 +20,8 @@ class Names(RecordTest):
         profile = self.profile("names")
         heap = f"names (lifetimes.c:{line_of('lifetimes.c', 'heap')})"
         size = 48 if os.uname().machine == "aarch64" else 40
-        names = {name.removeprefix("names."): by for name, by in figures(profile, "named_by").items()}
+        # Clang puts the function's name before that of its static variable.
+        names = {k.removeprefix("names."): by for k, by in figures(profile, "named_by").items()}
         self.assertEqual(
             names, {"holder+0x40": "symbol", f"row+{2 * size:#x}": "symbol", heap: "first_use"}
         )
@@ -61,11 +62,12 @@ class Names(RecordTest):
         first = self.copy(PLUGIN, name="first.so")
         second = self.copy(PLUGIN, "--redefine-sym", "plugin_lock=other_lock", name="second.so")
         locks = by_name(self.profile("plugins", first, os.path.relpath(second)))
+        line = line_of("plugin.c", "plugin")
         for name, library in (("plugin_lock", first), ("other_lock", second)):
             site = locks[name]["first_use"]
             self.assertEqual(locks[name]["acquisitions"], 2)
             self.assertTrue(library.samefile(site["module"]))
-            self.assertEqual(site["text"], f"plugin_work (plugin.c:{line_of('plugin.c', 'plugin')})")
+            self.assertEqual(site["text"], f"plugin_work (plugin.c:{line})")
 
     def test_fiber(self):
         (lock,) = self.profile("fiber")["locks"]
@@ -97,7 +99,7 @@ class Names(RecordTest):
         for name, sites in expected.items():
             self.assertEqual(
                 {site["text"] for site in locks[name]["sites"]},
-                {f"{who} (wrappers.cc:{line_of('wrappers.cc', tag)})" for tag, who in sites.items()},
+                {f"{who} (wrappers.cc:{line_of('wrappers.cc', at)})" for at, who in sites.items()},
             )
         uses = [lock["first_use"] for lock in profile["locks"] if lock["named_by"] == "first_use"]
         self.assertIn(line_of("wrappers.cc", "lambda"), [site["line"] for site in uses])
