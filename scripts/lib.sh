@@ -138,8 +138,8 @@ build() {
 	} 9<"$AQS_BUILD" || die "the build failed"
 }
 
-# make_variable NAME: prints its value in the configured Makefile.
+# make_variable NAME...: prints their values in the configured Makefile.
 make_variable() {
-	make -s --no-print-directory -C "$AQS_BUILD" --eval "print-variable: ; @echo \$($1)" \
-		print-variable
+	make -s --no-print-directory -C "$AQS_BUILD" \
+		--eval "print-variables: ; @echo \$(foreach name,$*,\$(\$(name)))" print-variables
 }
