@@ -45,7 +45,6 @@ FITS(pthread_cond_t, cnd_t);
 OVERLAYS(struct aqs_mutex, lock, pthread_mutex_t, __lock);
 OVERLAYS(struct aqs_mutex, depth, pthread_mutex_t, __count);
 OVERLAYS(struct aqs_mutex, owner, pthread_mutex_t, __owner);
-OVERLAYS(struct aqs_mutex, users, pthread_mutex_t, __nusers);
 OVERLAYS(struct aqs_mutex, kind, pthread_mutex_t, __kind);
 OVERLAYS(struct aqs_rwlock, sync.host[0], pthread_rwlock_t, __cur_writer);
 OVERLAYS(struct aqs_rwlock, sync.host[1], pthread_rwlock_t, __shared);

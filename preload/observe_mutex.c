@@ -9,7 +9,7 @@
 /* The last byte of the robust list's links, which neither glibc nor the core uses otherwise. */
 #define MUTEX_MARK 39
 
-_Static_assert(offsetof(struct aqs_mutex, turns) + sizeof(uint32_t) <= MUTEX_MARK &&
+_Static_assert(offsetof(struct aqs_mutex, users) + sizeof(uint32_t) <= MUTEX_MARK &&
 		       offsetof(pthread_mutex_t, __data.__list.__next) + 7 == MUTEX_MARK,
 	       "the mark is spare");
 

@@ -22,7 +22,10 @@ int route_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *
 
 int route_barrier_destroy(pthread_barrier_t *barrier)
 {
-	return is_ours(barrier) ? 0 : GLIBC(pthread_barrier_destroy)(barrier);
+	if (!is_ours(barrier))
+		return GLIBC(pthread_barrier_destroy)(barrier);
+	aqs_barrier_destroy(as_barrier(barrier));
+	return 0;
 }
 
 int route_barrier_wait(pthread_barrier_t *barrier)

@@ -30,7 +30,8 @@ struct waiter {
 	bool queued;
 };
 
-static inline bool try_once(struct aqs_request *request, bool may_barge, uint64_t units,
+/* Fails if any of the `blockers` is set. Success takes back `units`, and sets `signal`. */
+static inline bool try_once(struct aqs_request *request, uint64_t blockers, uint64_t units,
 			    uint64_t signal)
 {
 	uint64_t word = aqs_state_load(request->sync);
@@ -38,15 +39,15 @@ static inline bool try_once(struct aqs_request *request, bool may_barge, uint64_
 
 	do {
 		state = aqs_state_decode(request->policy, word);
-		if (!may_barge && (state & (AQS_SIGNALS | AQS_BUSY)))
+		if (state & blockers)
 			return false;
 		request->result =
 			request->policy->try_acquire(request->sync, &state, request->mode);
 		if (!request->result)
 			return false;
 		state = (state - units) | signal;
-		/* BUSY's holder must not clear our SIGNAL unseen, or miss our units going. */
-		if ((state & AQS_BUSY) && (signal || units))
+		/* BUSY's holder must not clear our SIGNAL unseen. */
+		if ((state & AQS_BUSY) && signal)
 			state |= AQS_PROPAGATE;
 		/* Acquire: pairs with the release of whoever made room; see state.h. */
 	} while (!aqs_state_swap(request->sync, request->policy, &word, state,
@@ -58,41 +59,48 @@ bool aqs_try_acquire(struct aqs_sync *sync, const struct aqs_policy *policy, enu
 {
 	struct aqs_request request = {.sync = sync, .policy = policy, .mode = mode};
 
-	return try_once(&request, true, 0, 0);
+	return try_once(&request, 0, 0, 0);
+}
+
+static bool barge(struct waiter *waiter)
+{
+	return try_once(waiter->request, 0, waiter->units, waiter->signal);
 }
 
 static bool compete(struct waiter *waiter)
 {
-	struct aqs_request *request = waiter->request;
-
-	/* Threads that polled would be served in no order: fair ones watch their nodes. */
-	if (aqs_is_fair(request->policy))
-		return false;
 	while (aqs_patience_poll(&waiter->patience))
-		if (try_once(request, true, waiter->units, waiter->signal))
+		if (barge(waiter))
 			return true;
 	return false;
 }
 
-static void enqueue(struct waiter *waiter)
+/* Counts this thread among the waiters, if it is not yet, and asks to be served. */
+static void announce(struct waiter *waiter, uint64_t flags)
 {
-	struct aqs_request *request = waiter->request;
-	struct aqs_node *node = waiter->node;
+	const struct aqs_request *request = waiter->request;
 	uint64_t units = request->policy->waiter_unit[request->mode];
-	const struct aqs_change announce = {
+	const struct aqs_change change = {
 		.add = units - waiter->units,
-		.signal = waiter->signal | aqs_signal_bit(request->mode),
+		.set = flags | waiter->signal | aqs_signal_bit(request->mode),
 	};
 
-	aqs_node_aim(node, request);
+	aqs_update(request->sync, request->policy, &change);
+	waiter->units = units;
+}
+
+static void enqueue(struct waiter *waiter)
+{
+	struct aqs_node *node = waiter->node;
+
+	aqs_node_aim(node, waiter->request);
 	node->traits = waiter->woken ? AQS_RETURNING : 0;
 	if (waiter->woken && aqs_patience_is_starving(&waiter->patience))
 		node->traits |= AQS_STARVING;
 	aqs_node_prepare(node, AQS_QUEUED);
-	aqs_queue_add(request->sync, node);
+	aqs_queue_add(waiter->request->sync, node);
 	waiter->queued = true;
-	aqs_update(request->sync, request->policy, &announce);
-	waiter->units = units;
+	announce(waiter, 0);
 }
 
 static void note_wake_up(struct waiter *waiter)
@@ -110,13 +118,15 @@ static bool give_up(struct waiter *waiter, bool keep_grant)
 {
 	struct aqs_request *request = waiter->request;
 	struct aqs_node *node = waiter->node;
-	struct aqs_change pass_on = {.add = -waiter->units, .signal = AQS_SIGNALS};
+	struct aqs_change pass_on = {.add = -waiter->units, .set = AQS_SIGNALS};
 	enum aqs_phase phase = waiter->queued ? aqs_node_withdraw(node, AQS_QUEUED) : AQS_RUNNING;
+	bool owes = waiter->woken || waiter->units || phase != AQS_RUNNING;
 
 	waiter->queued = false;
+	waiter->woken = false;
+	waiter->units = 0;
 	if (phase == AQS_CANCELLED) {
 		waiter->node = NULL;
-		waiter->woken = false;
 		aqs_leave_queue(node);
 		return false;
 	}
@@ -127,9 +137,8 @@ static bool give_up(struct waiter *waiter, bool keep_grant)
 		pass_on.transition = request->policy->try_release[request->mode];
 		pass_on.add = 0;
 	}
-	if (waiter->woken || phase != AQS_RUNNING)
+	if (owes)
 		aqs_update(request->sync, request->policy, &pass_on);
-	waiter->woken = false;
 	return false;
 }
 
@@ -166,11 +175,14 @@ int aqs_nap(const struct aqs_request *request)
 static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
 {
 	while (!waiter->node && !(waiter->node = aqs_pool_get())) {
+		announce(waiter, request->policy->napping_flag);
+
 		int error = aqs_nap(request);
 
-		/* A policy that is always fair admits only those in the queue. */
-		if (error || try_once(request, !request->policy->always_fair, 0, 0))
-			return error;
+		if (error)
+			return give_up(waiter, false) ? 0 : error;
+		if (try_once(request, AQS_BUSY, waiter->units, 0))
+			return 0;
 	}
 	for (;;) {
 		enum aqs_phase phase;
@@ -186,7 +198,7 @@ static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
 			return 0;
 		}
 		note_wake_up(waiter);
-		if (try_once(request, true, waiter->units, waiter->signal))
+		if (barge(waiter))
 			return 0;
 		aqs_patience_renew(&waiter->patience);
 		if (compete(waiter))
@@ -208,44 +220,60 @@ static __attribute__((noinline)) int block(struct waiter *waiter)
 	request->cancellable = cancellable;
 	waiter->queued = false;
 	waiter->woken = false;
+	waiter->units = 0;
 	free_node(waiter);
 	aqs_os_region_leave(&region);
 	return error;
 }
 
-static int acquire(struct waiter *waiter)
+/* The wait proper. `tried` says that the state has only just refused this thread. */
+static int contend(struct waiter *waiter, bool tried)
 {
 	struct aqs_request *request = waiter->request;
+	struct aqs_patience *patience = &waiter->patience;
 	int error = 0;
 
-	if (try_once(request, !aqs_is_fair(request->policy), 0, waiter->signal))
-		return 0;
-	/* A call that may not block is a try, and like one ignores the queue. */
-	if (aqs_os_deadline_passed(request->deadline))
-		return try_once(request, true, 0, 0) ? 0 : ETIMEDOUT;
-	aqs_patience_begin(&waiter->patience, request->sync,
+	/* Threads that polled would be served in no order, so fair ones watch their nodes. */
+	aqs_patience_begin(patience, request->sync,
 			   aqs_is_fair(request->policy) ? NULL : request->turns);
-	if (!compete(waiter))
+	if (aqs_patience_concede(patience))
+		tried = false;
+	if ((tried || !barge(waiter)) && !compete(waiter))
 		error = block(waiter);
-	aqs_patience_end(&waiter->patience, !error);
+	aqs_patience_end(patience, !error);
 	return error;
 }
 
 int aqs_acquire(struct aqs_request *request)
 {
+	if (try_once(request, aqs_is_fair(request->policy) ? AQS_SIGNALS | AQS_BUSY : 0, 0, 0))
+		return 0;
+	/* A call that may not block is a try, and like one ignores the queue. */
+	if (aqs_os_deadline_passed(request->deadline))
+		return try_once(request, 0, 0, 0) ? 0 : ETIMEDOUT;
+
 	struct waiter waiter = {.request = request};
 
-	return acquire(&waiter);
+	return contend(&waiter, true);
 }
 
-int aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node)
+void aqs_acquire_signalled(struct aqs_request *request)
+{
+	struct waiter waiter = {.request = request};
+
+	/* No first try: the signaller may be in the middle of a run that is best left unbroken. */
+	if (aqs_is_fair(request->policy))
+		aqs_acquire(request);
+	else
+		contend(&waiter, false);
+}
+
+void aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node)
 {
 	struct waiter waiter = {.request = request, .node = node};
 
 	note_wake_up(&waiter);
-
-	int error = acquire(&waiter);
-
+	if (!barge(&waiter))
+		contend(&waiter, true);
 	free_node(&waiter);
-	return error;
 }

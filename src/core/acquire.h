@@ -7,11 +7,11 @@
 
 #pragma GCC visibility push(hidden)
 
-/*
- * aqs_acquire() for a thread that already has a node, WOKEN from the request's
- * queue. Frees the node.
- */
-int aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node);
+/* aqs_acquire(), untimed, for a thread that has just left a condition without a transfer. */
+void aqs_acquire_signalled(struct aqs_request *request);
+
+/* The same for one whose node was transferred, and then WOKEN. Frees the node. */
+void aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node);
 
 /*
  * How a thread waits when it can get no node, and so cannot be woken: it sleeps

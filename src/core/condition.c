@@ -82,7 +82,7 @@ static int relock(struct waiter *waiter)
 		if (node)
 			aqs_pool_put(node);
 		if (guard->reacquire && !transferred)
-			aqs_acquire(guard->reacquire);
+			aqs_acquire_signalled(guard->reacquire);
 	}
 	return guard->relock(guard->lock);
 }

@@ -79,6 +79,15 @@ static inline struct aqs_sync *aqs_node_sync(const struct aqs_node *node)
 	return atomic_load_explicit(&node->sync, memory_order_relaxed);
 }
 
+/* Takes the first node off a list that is not empty. */
+static inline struct aqs_node *aqs_node_shift(struct cds_list_head *list)
+{
+	struct aqs_node *node = cds_list_first_entry(list, struct aqs_node, link);
+
+	cds_list_del(&node->link);
+	return node;
+}
+
 /* Points a node at the synchronizer that a request is for. */
 void aqs_node_aim(struct aqs_node *node, const struct aqs_request *request);
 

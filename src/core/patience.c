@@ -1,30 +1,67 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* patience.c - see patience.h. */
+/*
+ * patience.c - the waiting policy. A wait passes through up to four stages:
+ *
+ *   concede --> spin --> yield --> park
+ *
+ * No fixed rule for the first three is safe. Spinning is ruinous on one CPU, a
+ * yield gives a whole time slice to a busy neighbour, and neither can be known
+ * without asking the kernel. So each is used only while it is seen to pay.
+ *
+ * Credit. A thread keeps an account for spinning and one for yielding, per
+ * habit (a hash of the object). A wait that ends in a stage earns it the cost
+ * of the park that it saved, less the time spent; a stage that runs out is
+ * charged in full. A stage without credit is skipped. It regains a little from
+ * each wait that was short enough for it to have helped, and less after each
+ * failure, so it is tried again ever more rarely. Accounts start empty: a new
+ * thread, or one whose waits are all long, parks at once, as under glibc.
+ *
+ * Late yields. One that comes back late has lost far more than an account can
+ * hold, and says that the CPUs have other work. It stops all yields in the
+ * process for a multiple of the loss, and for longer each time it recurs.
+ *
+ * Conceding. When a lock is re-taken faster than its cache line can travel to
+ * another CPU and back, a second thread can only slow it down. A waiter that
+ * sees this stands back and lets the holder have a run. It does so only if it
+ * locks as often itself, and for no more than a few times its own last run, so
+ * an occasional user is not kept waiting. A runner that has to wait for
+ * something else ends the concession at once.
+ *
+ * Seats. Only a few threads at a time poll one object; the rest park.
+ *
+ * Every atomic here is relaxed: each is a hint, and none guards any data.
+ */
 #include "core/patience.h"
 
 #include <urcu/arch.h>
 
 #include "core/os.h"
 
-#define PARK_COST     10000
-#define STAGE_LIMIT   40000
-#define CREDIT_LIMIT  200000
-#define SHORT_WAIT    200000
-#define REGAIN        400
-#define MAX_STRIKES   4
-#define FIRST_DELAY   100
-#define LAST_DELAY    4000
-#define YIELD_COST    2000
-#define LATE_YIELD    500000
-#define STARVATION    1000000
-#define HEAVY_PERIOD  1500
-#define PROBE_DELAY   1500
-#define CONCEDE_TURNS 2048
-#define CONCEDE_LIMIT 100000
-#define LOOK_LIMIT    250
-#define HABITS        8
-#define BENCHES       64
-#define SEATS         4
+/* Times, in nanoseconds. */
+#define PARK_COST          10000 /* of a sleep and a wake-up */
+#define STAGE_LIMIT        40000 /* must outlast a wake-up, or two parked threads never start spinning */
+#define CREDIT_LIMIT       200000
+#define SHORT_WAIT         200000
+#define REGAIN             400 /* halved by each strike */
+#define FIRST_DELAY        100 /* between polls; doubled by each race lost */
+#define LAST_DELAY         4000
+#define YIELD_COST         2000 /* beyond this, the time went to another thread */
+#define LATE_YIELD         500000
+#define LONGEST_SLICE      10000000 /* later than this, we were stopped rather than preempted */
+#define LONGEST_BAN        1000000000
+#define STARVATION         1000000
+#define HEAVY_USE          1500 /* between a thread's acquisitions */
+#define FIRST_LOOK         1500 /* at a lock that may be saturated; each later one waits as long again */
+#define LONGEST_MISS       250 /* a slower look was interrupted */
+#define LONGEST_CONCESSION 100000
+
+#define LONGEST_RUN 2048 /* turns conceded at once */
+#define GROWTH      4    /* of a concession over our own run, and of a ban over the last */
+#define FIRST_BAN   8    /* times the loss */
+#define MAX_STRIKES 4
+#define HABITS      8
+#define BENCHES     64
+#define SEATS       4
 
 enum stage {
 	SPINNING,
@@ -33,90 +70,90 @@ enum stage {
 };
 
 struct aqs_habit {
-	int32_t credit[2];
-	uint8_t strikes[2];
-	uint8_t probe_gap;
-	uint8_t probe_in;
+	int32_t credit[PARKING];
+	uint8_t strikes[PARKING];
+	uint8_t concede_gap; /* waits to let pass after a concession that found no run */
+	uint8_t concede_in;
 };
 
 static AQS_THREAD_LOCAL struct {
-	struct aqs_habit habits[2][HABITS];
-	uint64_t run_began;
-	uint32_t run_began_turns;
-	uint32_t run_length;
+	struct aqs_habit habits[2][HABITS]; /* for objects that are polled, and that are not */
+	struct aqs_bench *recent[2];        /* of the locks that we last contended for */
+	uint64_t run_began;                 /* a run lasts from one such wait to the next */
+	uint32_t turns_before_run;
+	uint32_t run_length; /* in turns, smoothed */
 } me;
-static struct {
-	_Alignas(64) _Atomic uint64_t taken_until[SEATS];
+
+/* Shared by the objects that hash to it, and apart from them so that watching it costs the holder
+ * nothing. */
+static struct aqs_bench {
+	/* A seat is taken until a time, so one whose thread was preempted, or left behind by fork,
+	 * comes free. */
+	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t seats[SEATS];
+	_Atomic uint64_t conceding;
 } benches[BENCHES];
+
 static struct {
-	_Alignas(64) _Atomic uint64_t until;
-	_Atomic uint64_t since;
+	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t since;
+	_Atomic uint64_t until;
 } yield_ban;
 
-#define LOAD(x)     atomic_load_explicit(x, memory_order_relaxed)
-#define STORE(x, v) atomic_store_explicit(x, v, memory_order_relaxed)
-
-static uint32_t hash(const void *object)
+static uint64_t get(const _Atomic uint64_t *hint)
 {
-	return (uint32_t)((uintptr_t)object * UINT64_C(0x9e3779b97f4a7c15) >> 40);
+	return atomic_load_explicit(hint, memory_order_relaxed);
 }
 
-static void enter(struct aqs_patience *patience, enum stage stage)
+static void set(_Atomic uint64_t *hint, uint64_t value)
 {
-	if (stage == SPINNING && patience->habit->credit[SPINNING] < 0)
-		stage = YIELDING;
-	if (stage == YIELDING &&
-	    (patience->habit->credit[YIELDING] < 0 || patience->now < LOAD(&yield_ban.until) || 0))
-		stage = PARKING;
-	patience->stage = (uint8_t)stage;
-	patience->spent = 0;
+	atomic_store_explicit(hint, value, memory_order_relaxed);
 }
 
-static uint32_t turns_owed(struct aqs_patience *patience)
+static uint64_t least(uint64_t a, uint64_t b)
 {
-	struct aqs_habit *habit = patience->habit;
-	uint32_t run = aqs_self.turns - me.run_began_turns;
-
-	me.run_length = caa_max(caa_min(run, CONCEDE_TURNS), me.run_length / 2);
-	if (patience->now - me.run_began > (uint64_t)run * HEAVY_PERIOD)
-		return 0;
-	if (habit->probe_in) {
-		habit->probe_in--;
-		return 0;
-	}
-	return caa_min(4 * me.run_length, CONCEDE_TURNS);
+	return a < b ? a : b;
 }
 
-void aqs_patience_begin(struct aqs_patience *patience, const void *object,
-			const _Atomic uint32_t *turns)
+static uint64_t most(uint64_t a, uint64_t b)
 {
-	uint64_t now = aqs_os_now();
-
-	*patience = (struct aqs_patience){.object = object,
-					  .turns = turns,
-					  .habit = &me.habits[!turns][hash(object) % HABITS],
-					  .began = now,
-					  .now = now,
-					  .delay = FIRST_DELAY};
-	enter(patience, SPINNING);
-	if (turns) {
-		patience->turns_seen = LOAD(turns);
-		patience->to_concede = turns_owed(patience);
-	}
+	return a > b ? a : b;
 }
+
+static uint64_t tick(struct aqs_patience *patience)
+{
+	uint64_t before = patience->now;
+
+	patience->now = aqs_os_now();
+	return patience->now - before;
+}
+
+static uint64_t waited(const struct aqs_patience *patience)
+{
+	return patience->now - patience->began;
+}
+
+/* Acquisitions by others since the last call. */
+static uint32_t new_turns(struct aqs_patience *patience)
+{
+	uint32_t before = patience->turns_seen;
+
+	patience->turns_seen = atomic_load_explicit(patience->turns, memory_order_relaxed);
+	return patience->turns_seen - before;
+}
+
+/* Seats. */
 
 static bool take_seat(struct aqs_patience *patience)
 {
-	_Atomic uint64_t *seats = benches[hash(patience->object) % BENCHES].taken_until;
+	uint64_t until = patience->now + LONGEST_CONCESSION + STAGE_LIMIT;
 
 	for (unsigned i = 0; i < SEATS && !patience->seat; i++) {
-		uint64_t until = atomic_load_explicit(&seats[i], memory_order_relaxed);
+		_Atomic uint64_t *seat = &patience->bench->seats[i];
+		uint64_t seen = get(seat);
 
-		if (until < patience->now &&
+		if (seen < patience->now &&
 		    atomic_compare_exchange_strong_explicit(
-			    &seats[i], &until, patience->now + CONCEDE_LIMIT + STAGE_LIMIT,
-			    memory_order_relaxed, memory_order_relaxed))
-			patience->seat = &seats[i];
+			    seat, &seen, until, memory_order_relaxed, memory_order_relaxed))
+			patience->seat = seat;
 	}
 	return patience->seat;
 }
@@ -124,155 +161,249 @@ static bool take_seat(struct aqs_patience *patience)
 static void leave_seat(struct aqs_patience *patience)
 {
 	if (patience->seat)
-		atomic_store_explicit(patience->seat, 0, memory_order_relaxed);
+		set(patience->seat, 0);
 	patience->seat = NULL;
 }
 
-static uint32_t spin(struct aqs_patience *patience, uint64_t delay)
+/* Spinning and yielding. */
+
+static void enter(struct aqs_patience *patience, enum stage stage)
 {
-	uint64_t from = patience->now;
+	const int32_t *credit = patience->habit->credit;
+
+	if (stage == SPINNING && credit[SPINNING] <= 0)
+		stage = YIELDING;
+	if (stage == YIELDING && (credit[YIELDING] <= 0 || patience->now < get(&yield_ban.until)))
+		stage = PARKING;
+	patience->stage = (uint8_t)stage;
+	patience->spent = 0;
+}
+
+static void charge_failure(struct aqs_habit *habit, enum stage stage)
+{
+	habit->credit[stage] -= STAGE_LIMIT;
+	if (habit->credit[stage] <= 0 && habit->strikes[stage] < MAX_STRIKES)
+		habit->strikes[stage]++;
+}
+
+static void credit_success(const struct aqs_patience *patience)
+{
+	struct aqs_habit *habit = patience->habit;
+	enum stage last = patience->stage;
+
+	if (last != PARKING) {
+		habit->credit[last] += PARK_COST - (int32_t)patience->spent;
+		if (habit->credit[last] > CREDIT_LIMIT)
+			habit->credit[last] = CREDIT_LIMIT;
+		if (habit->credit[last] >= STAGE_LIMIT)
+			habit->strikes[last] = 0;
+	}
+	if (waited(patience) < SHORT_WAIT)
+		for (enum stage stage = SPINNING; stage < last; stage++)
+			if (habit->credit[stage] <= 0)
+				habit->credit[stage] += REGAIN >> habit->strikes[stage];
+}
+
+static void spin(struct aqs_patience *patience, uint64_t delay)
+{
+	uint64_t spent = 0;
 
 	do {
 		caa_cpu_relax();
-		patience->now = aqs_os_now();
-	} while (patience->now - from < delay);
-	return (uint32_t)caa_min(patience->now - from, STAGE_LIMIT);
+		spent += tick(patience);
+	} while (spent < delay);
+	patience->spent += (uint32_t)least(spent, STAGE_LIMIT);
 }
 
-static void ban_yields(uint64_t from, uint64_t now)
+static void ban_yields(uint64_t now, uint64_t loss)
 {
-	uint64_t since = LOAD(&yield_ban.since);
-	uint64_t until = LOAD(&yield_ban.until);
-	uint64_t length = 8 * caa_min(now - from, 10000000);
+	uint64_t since = get(&yield_ban.since);
+	uint64_t until = get(&yield_ban.until);
+	uint64_t yielded = now - loss;
+	uint64_t length = FIRST_BAN * least(loss, LONGEST_SLICE);
 
-	if (from < until)
+	/* Threads that were late together count once. */
+	if (yielded < until)
 		return;
-	if (from - until < until - since)
-		length = caa_max(length, caa_min(4 * (until - since), 1000000000));
-	STORE(&yield_ban.since, now);
-	STORE(&yield_ban.until, now + length);
+	if (yielded - until < until - since)
+		length = most(length, least(GROWTH * (until - since), LONGEST_BAN));
+	set(&yield_ban.since, now);
+	set(&yield_ban.until, now + length);
 }
 
-static uint32_t yield(struct aqs_patience *patience)
+static void yield(struct aqs_patience *patience)
 {
-	uint64_t from = patience->now;
-
 	aqs_os_yield();
-	patience->now = aqs_os_now();
-	if (patience->now - from <= LATE_YIELD)
-		return (uint32_t)caa_min(patience->now - from, YIELD_COST);
-	ban_yields(from, patience->now);
-	patience->stage = PARKING;
-	return 0;
+
+	uint64_t away = tick(patience);
+
+	patience->spent += (uint32_t)least(away, YIELD_COST);
+	if (away > LATE_YIELD)
+		ban_yields(patience->now, away);
+	/* Nothing here watches the caller's deadline, so many prompt yields must not add up either.
+	 */
+	if (waited(patience) > LATE_YIELD)
+		patience->stage = PARKING;
 }
 
-static bool pass_time(struct aqs_patience *patience, uint32_t delay)
+static bool pass_time(struct aqs_patience *patience, uint64_t delay)
 {
-	struct aqs_habit *habit = patience->habit;
-	enum stage stage = patience->stage;
-
-	if (stage != PARKING && patience->spent >= STAGE_LIMIT) {
-		habit->credit[stage] -= STAGE_LIMIT;
-		if (habit->credit[stage] < 0 && habit->strikes[stage] < MAX_STRIKES)
-			habit->strikes[stage]++;
-		enter(patience, stage + 1);
+	if (patience->stage != PARKING && patience->spent >= STAGE_LIMIT) {
+		charge_failure(patience->habit, patience->stage);
+		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
 	}
 	if (patience->stage == PARKING)
 		return false;
-	patience->spent += patience->stage == SPINNING ? spin(patience, delay) : yield(patience);
-	return true;
-}
-
-static uint32_t new_turns(struct aqs_patience *patience)
-{
-	uint32_t before = patience->turns_seen;
-
-	patience->turns_seen = LOAD(patience->turns);
-	return patience->turns_seen - before;
-}
-
-static bool concede(struct aqs_patience *patience)
-{
-	struct aqs_habit *habit = patience->habit;
-	bool saturated = false;
-
-	while (patience->to_concede && patience->now - patience->began < CONCEDE_LIMIT) {
-		uint32_t waited = spin(
-			patience, caa_max(PROBE_DELAY, (patience->now - patience->began) * 4 / 4));
-		uint32_t turns = new_turns(patience);
-		uint64_t look = caa_min(aqs_os_now() - patience->now, LOOK_LIMIT);
-
-		if (turns * look * 2 < waited)
-			break;
-		saturated = true;
-		patience->to_concede -= caa_min(turns, patience->to_concede);
-	}
-	patience->to_concede = 0;
-	habit->probe_gap = saturated ? 0 : (uint8_t)(2 * habit->probe_gap + 1);
-	habit->probe_in = habit->probe_gap;
+	if (patience->stage == SPINNING)
+		spin(patience, delay);
+	else
+		yield(patience);
 	return true;
 }
 
 bool aqs_patience_poll(struct aqs_patience *patience)
 {
-	if (patience->turns && patience->stage != PARKING && take_seat(patience)) {
-		if (patience->to_concede && patience->stage == SPINNING)
-			return concede(patience);
-		if (pass_time(patience, caa_max(patience->delay, patience->spent / 8))) {
-			if (new_turns(patience))
-				patience->delay = caa_min(2 * patience->delay, LAST_DELAY);
-			return true;
-		}
+	if (!patience->turns)
+		return false;
+	/* A poll costs the holder a cache miss, so the longer the hold, the fewer. */
+	if (patience->stage != PARKING && take_seat(patience) &&
+	    pass_time(patience, most(patience->delay, patience->spent / 8))) {
+		if (new_turns(patience))
+			patience->delay =
+				(uint32_t)least(2 * (uint64_t)patience->delay, LAST_DELAY);
+		return true;
 	}
 	leave_seat(patience);
+	patience->stage = PARKING;
 	return false;
 }
 
 bool aqs_patience_wait(struct aqs_patience *patience)
 {
-	if (patience->turns)
-		patience->stage = PARKING;
 	return pass_time(patience, 0);
+}
+
+/* Conceding. */
+
+/* Ends this thread's run, and returns how many turns it will let others have in return. */
+static uint64_t turns_owed(const struct aqs_patience *patience)
+{
+	uint64_t run = aqs_self.turns - me.turns_before_run;
+
+	me.run_length = (uint32_t)most(least(run, LONGEST_RUN), me.run_length / 2);
+	if (patience->now - me.run_began > run * HEAVY_USE)
+		return 0;
+	if (patience->habit->concede_in) {
+		patience->habit->concede_in--;
+		return 0;
+	}
+	return least(GROWTH * (uint64_t)me.run_length, LONGEST_RUN);
+}
+
+/* Lets others take up to `owed` turns. Returns whether they were in fact on a run. */
+static bool stand_back(struct aqs_patience *patience, uint64_t owed)
+{
+	_Atomic uint64_t *conceding = &patience->bench->conceding;
+	uint64_t conceded = 0;
+
+	set(conceding, true);
+	while (conceded < owed && waited(patience) < LONGEST_CONCESSION) {
+		uint64_t delay = most(FIRST_LOOK, waited(patience));
+		uint64_t span = 0;
+
+		for (; span < delay && get(conceding); span += tick(patience))
+			caa_cpu_relax();
+
+		uint64_t turns = new_turns(patience);
+		/* The look itself measures what moving a cache line costs here. */
+		uint64_t miss = least(tick(patience), LONGEST_MISS);
+
+		if (span < delay)
+			return conceded + turns > 1;
+		if (turns * 2 * miss < span)
+			break;
+		conceded += turns;
+	}
+	return conceded;
+}
+
+bool aqs_patience_concede(struct aqs_patience *patience)
+{
+	struct aqs_habit *habit = patience->habit;
+	uint64_t owed = patience->turns ? turns_owed(patience) : 0;
+
+	if (!owed || patience->stage != SPINNING || !take_seat(patience))
+		return false;
+	habit->concede_gap = stand_back(patience, owed) ? 0 : (uint8_t)(2 * habit->concede_gap + 1);
+	habit->concede_in = habit->concede_gap;
+	return true;
+}
+
+/* This thread is about to wait, so nobody should stand back for it any longer. */
+static void recall_conceders(const struct aqs_patience *patience)
+{
+	for (size_t i = 0; i < CAA_ARRAY_SIZE(me.recent); i++) {
+		struct aqs_bench *bench = me.recent[i];
+
+		if (bench && bench != patience->bench && get(&bench->conceding))
+			set(&bench->conceding, false);
+	}
+	if (patience->turns && me.recent[0] != patience->bench) {
+		me.recent[1] = me.recent[0];
+		me.recent[0] = patience->bench;
+	}
+}
+
+/* A wait, from beginning to end. */
+
+void aqs_patience_begin(struct aqs_patience *patience, const void *object,
+			const _Atomic uint32_t *turns)
+{
+	/* Fibonacci hashing: the top bits depend on all of the address. */
+	uint64_t hash = (uintptr_t)object * UINT64_C(0x9e3779b97f4a7c15) >> 40;
+	uint64_t now = aqs_os_now();
+
+	*patience = (struct aqs_patience){
+		.turns = turns,
+		.habit = &me.habits[!turns][hash % HABITS],
+		.bench = turns ? &benches[hash % BENCHES] : NULL,
+		.began = now,
+		.now = now,
+		.delay = FIRST_DELAY,
+	};
+	recall_conceders(patience);
+	enter(patience, SPINNING);
+	if (turns)
+		new_turns(patience);
 }
 
 void aqs_patience_renew(struct aqs_patience *patience)
 {
-	patience->now = aqs_os_now();
+	tick(patience);
 	if (!patience->first_lost)
 		patience->first_lost = patience->now;
 	patience->delay = FIRST_DELAY;
-	patience->to_concede = 0;
 	enter(patience, SPINNING);
 }
 
 bool aqs_patience_is_starving(struct aqs_patience *patience)
 {
+	/* From the first loss, not the arrival: in a long queue every thread is old,
+	 * and a grant to each would idle the lock for a wake-up every time. */
 	return patience->first_lost && patience->now - patience->first_lost > STARVATION;
 }
 
 void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 {
-	struct aqs_habit *habit = patience->habit;
-	enum stage last = patience->stage;
-
 	leave_seat(patience);
-	if (last == PARKING)
-		patience->now = aqs_os_now();
+	if (patience->stage == PARKING)
+		tick(patience);
+	if (succeeded)
+		credit_success(patience);
 	if (patience->turns) {
 		me.run_began = patience->now;
-		me.run_began_turns = aqs_self.turns;
+		me.turns_before_run = aqs_self.turns;
+	} else {
+		me.run_began += waited(patience);
 	}
-	if (!succeeded)
-		return;
-	if (last != PARKING) {
-		habit->credit[last] =
-			caa_min(habit->credit[last] + (int32_t)PARK_COST - (int32_t)patience->spent,
-				(int32_t)CREDIT_LIMIT);
-		if (habit->credit[last] >= (int32_t)STAGE_LIMIT)
-			habit->strikes[last] = 0;
-	}
-	if (patience->now - patience->began < SHORT_WAIT)
-		for (unsigned stage = SPINNING; stage < last; stage++)
-			if (habit->credit[stage] < 0)
-				habit->credit[stage] += REGAIN >> habit->strikes[stage];
 }

@@ -13,9 +13,9 @@
 
 /* One wait. Times are in nanoseconds. The fields are patience.c's alone. */
 struct aqs_patience {
-	const void *object;
 	const _Atomic uint32_t *turns;
 	struct aqs_habit *habit;
+	struct aqs_bench *bench;
 	_Atomic uint64_t *seat; /* our place among the object's pollers, if we have one */
 	uint64_t began;
 	uint64_t now;
@@ -23,24 +23,30 @@ struct aqs_patience {
 	uint32_t spent;      /* in this stage */
 	uint32_t delay;      /* before the next poll */
 	uint32_t turns_seen; /* at the last poll */
-	uint32_t to_concede; /* turns that we would still let others have */
 	uint8_t stage;
 };
 
 /*
- * Counts an acquisition, for the lock and for this thread. Only rates are read
- * from the counts, so a lost update does no harm and no order is needed.
+ * Counts an acquisition for this thread, and returns the lock's new count. Only
+ * rates are read from the counts, so a lost update does no harm and no order is needed.
  */
+static inline uint32_t aqs_next_turn(const _Atomic uint32_t *turns)
+{
+	aqs_self.turns++;
+	return atomic_load_explicit(turns, memory_order_relaxed) + 1;
+}
+
 static inline void aqs_count_turn(_Atomic uint32_t *turns)
 {
-	atomic_store_explicit(turns, atomic_load_explicit(turns, memory_order_relaxed) + 1,
-			      memory_order_relaxed);
-	aqs_self.turns++;
+	atomic_store_explicit(turns, aqs_next_turn(turns), memory_order_relaxed);
 }
 
 /* `turns` is the object's count of acquisitions, or NULL if it is not one to be polled. */
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns);
+
+/* Stands back from a saturated lock. Returns whether any time has passed. */
+bool aqs_patience_concede(struct aqs_patience *patience);
 
 /* Lets time pass before a look at the state word. False means: go to the queue instead. */
 bool aqs_patience_poll(struct aqs_patience *patience);

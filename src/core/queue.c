@@ -79,8 +79,8 @@ void aqs_queue_refresh(struct aqs_sync *sync)
 
 	for (; node; node = aqs_pool_find(node->prev))
 		cds_list_add(&node->link, &arrivals);
-	cds_list_for_each_entry_safe(node, next, &arrivals, link)
-		link_node(sync, node);
+	while (!cds_list_empty(&arrivals))
+		link_node(sync, aqs_node_shift(&arrivals));
 
 	for (node = cancelled; node; node = next) {
 		next = aqs_pool_find(node->next_cancelled);

@@ -13,7 +13,7 @@
 static void transfer(struct aqs_node *node, struct cds_list_head *claimed)
 {
 	const struct aqs_request *to = node->transfer_to;
-	const struct aqs_change announce = {.signal = aqs_signal_bit(to->mode)};
+	const struct aqs_change announce = {.set = aqs_signal_bit(to->mode)};
 
 	aqs_node_aim(node, to);
 	node->traits = AQS_TRANSFERRED;
@@ -31,7 +31,7 @@ static void pass_over(struct aqs_node *node, struct cds_list_head *claimed)
 	if (!aqs_node_recall(node))
 		return;
 	if (!aqs_is_fair(node->policy)) {
-		struct aqs_change again = {.signal = AQS_SIGNALS};
+		struct aqs_change again = {.set = AQS_SIGNALS};
 
 		if (aqs_node_phase(node) == AQS_GRANTED) {
 			aqs_node_amend(node, AQS_WOKEN);
@@ -50,9 +50,8 @@ int aqs_update(struct aqs_sync *sync, const struct aqs_policy *policy,
 	int error = aqs_serve(sync, policy, change, &claimed);
 
 	while (!cds_list_empty(&claimed)) {
-		struct aqs_node *node = cds_list_first_entry(&claimed, struct aqs_node, link);
+		struct aqs_node *node = aqs_node_shift(&claimed);
 
-		cds_list_del(&node->link);
 		if (aqs_node_phase(node) == AQS_QUEUED)
 			transfer(node, &claimed);
 		if (!aqs_node_unpin(node))

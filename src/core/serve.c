@@ -31,7 +31,7 @@ static int apply(const struct aqs_change *change, uint64_t *state)
 {
 	int error = change->transition ? change->transition(state) : 0;
 
-	*state = (*state + change->add) | change->signal;
+	*state = (*state + change->add) | change->set;
 	return error;
 }
 
@@ -177,7 +177,7 @@ int aqs_serve(struct aqs_sync *sync, const struct aqs_policy *policy,
 		uint64_t after = before;
 		int error = apply(change, &after);
 
-		if (error && !change->signal)
+		if (error && !change->set)
 			return error;
 		if (before & AQS_BUSY) {
 			after |= AQS_PROPAGATE;

@@ -18,7 +18,7 @@
 struct aqs_change {
 	aqs_transition *transition; /* may be NULL */
 	uint64_t add;               /* waiter units, modulo 2^64 */
-	uint64_t signal;            /* SIGNAL bits to set */
+	uint64_t set;               /* bits to set: SIGNAL, mostly */
 	bool sweep;                 /* a node was cancelled: visit the queue in any case */
 };
 

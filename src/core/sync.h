@@ -86,6 +86,8 @@ struct aqs_policy {
 	uint64_t waiter_bits;
 	/* The bits that lapse when no node is there to use them. */
 	uint64_t perishable_bits;
+	/* Set for good by a thread that waits outside the queue, for want of a node. */
+	uint64_t napping_flag;
 	enum aqs_order order;
 	/* Nobody may barge, even outside fair mode. */
 	bool always_fair;

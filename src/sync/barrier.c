@@ -5,6 +5,10 @@
 #include <errno.h>
 #include <limits.h>
 
+#include "core/acquire.h"
+#include "core/state.h"
+
+#define NAPPED  UINT64_C(1)
 #define LEAVER  (UINT64_C(1) << AQS_POLICY_SHIFT)
 #define WAITER  (UINT64_C(1) << 39)
 #define LEAVERS (WAITER - LEAVER)
@@ -35,8 +39,27 @@ static const struct aqs_policy policy = {
 	.try_acquire = try_acquire,
 	.waiter_unit = {[AQS_SHARED] = WAITER},
 	.waiter_bits = ~(LEAVER - 1),
+	.napping_flag = NAPPED,
 	.always_fair = true,
 };
+
+/*
+ * A thread that could get no node is not granted its place in a round: it finds
+ * it by polling. Until it has, nobody may join the next round or free the barrier.
+ */
+static void wait_for_nappers(struct aqs_barrier *barrier)
+{
+	const struct aqs_request untimed = {0};
+
+	for (;;) {
+		/* Acquire: pairs with the releases in core/state.h. */
+		uint64_t word = atomic_load_explicit(&barrier->sync.state, memory_order_acquire);
+
+		if (!(word & NAPPED) || !(aqs_state_decode(&policy, word) & (LEAVERS | AQS_BUSY)))
+			return;
+		aqs_nap(&untimed);
+	}
+}
 
 int aqs_barrier_init(struct aqs_barrier *barrier, unsigned count)
 {
@@ -46,11 +69,17 @@ int aqs_barrier_init(struct aqs_barrier *barrier, unsigned count)
 	return 0;
 }
 
+void aqs_barrier_destroy(struct aqs_barrier *barrier)
+{
+	wait_for_nappers(barrier);
+}
+
 bool aqs_barrier_wait(struct aqs_barrier *barrier)
 {
 	struct aqs_request request = {
 		.sync = &barrier->sync, .policy = &policy, .mode = AQS_SHARED};
 
+	wait_for_nappers(barrier);
 	aqs_acquire(&request);
 	return request.result == PASSED_LAST;
 }

@@ -2,12 +2,12 @@
 /*
  * barrier.h - the barrier: shared mode, a latch that resets itself.
  *
- *   63              39 38             14
- *   |     waiters     |     leaving     |
+ *   63              39 38             14       0
+ *   |     waiters     |     leaving     | ... | NAPPED
  *
  * Every thread queues. When enough wait, a round opens and that many are granted,
  * the last as the serial thread. A granted thread never touches the barrier
- * again, so there is nothing for destroy to wait for.
+ * again, so unless nodes have run out there is nothing for destroy to wait for.
  */
 #ifndef AQS_SYNC_BARRIER_H
 #define AQS_SYNC_BARRIER_H
@@ -22,6 +22,7 @@ struct aqs_barrier {
 
 /* Returns 0 or EINVAL. */
 int aqs_barrier_init(struct aqs_barrier *barrier, unsigned count);
+void aqs_barrier_destroy(struct aqs_barrier *barrier);
 
 /* Returns whether the caller is its round's serial thread. */
 bool aqs_barrier_wait(struct aqs_barrier *barrier);

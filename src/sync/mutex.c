@@ -56,8 +56,7 @@ static bool is_ours(const struct aqs_mutex *mutex)
 
 static int own(struct aqs_mutex *mutex)
 {
-	set(&mutex->owner, aqs_tid());
-	aqs_count_turn(&mutex->turns);
+	aqs_mutex_note_owner(mutex, aqs_tid());
 	if (is_recursive(mutex))
 		set(&mutex->depth, 1);
 	return 0;

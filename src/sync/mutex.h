@@ -8,12 +8,13 @@
  *   offset  0  __lock    low half of the state: 1 when held, plus the core's bits
  *           4  __count   high half of the state: depth of a recursive mutex
  *           8  __owner   holder's thread id
- *          12  __nusers  condition waiters that will lock it again
+ *          12            acquisitions, for the waiting policy
  *          16  __kind
+ *          32            condition waiters that will lock it again
  *
  * The holder writes the depth with plain stores; everything else carries the
  * high half over unchanged. Both architectures order such mixed-size accesses,
- * as the kernel's qspinlock also requires. The last four fields are written only
+ * as the kernel's qspinlock also requires. The other fields are written only
  * by the holder, so are relaxed: the state word orders them.
  */
 #ifndef AQS_SYNC_MUTEX_H
@@ -41,12 +42,17 @@ struct aqs_mutex {
 		struct {
 			uint32_t lock;
 			_Atomic uint32_t depth;
-			_Atomic uint32_t owner;
-			_Atomic uint32_t users;
+			union {
+				struct {
+					_Atomic uint32_t owner;
+					_Atomic uint32_t turns;
+				};
+				_Atomic uint64_t owner_and_turns;
+			};
 			_Atomic uint32_t kind;
 		};
 	};
-	_Atomic uint32_t turns;
+	_Atomic uint32_t users;
 };
 
 static inline uint32_t aqs_mutex_kind(const struct aqs_mutex *mutex)
@@ -61,13 +67,20 @@ static inline bool aqs_mutex_type_is_plain(uint32_t kind)
 	return kind == AQS_MUTEX_NORMAL || kind == AQS_MUTEX_ADAPTIVE;
 }
 
+/* One store for both fields: the unlock's atomic has to wait for every store before it. */
+static inline void aqs_mutex_note_owner(struct aqs_mutex *mutex, uint32_t tid)
+{
+	uint64_t turns = aqs_next_turn(&mutex->turns);
+
+	atomic_store_explicit(&mutex->owner_and_turns, turns << 32 | tid, memory_order_relaxed);
+}
+
 /* For a plain type: takes a mutex that is free and has no queue to be served. */
 static inline bool aqs_mutex_lock_fast(struct aqs_mutex *mutex)
 {
 	if (caa_unlikely(!aqs_tid_is_cached() || !aqs_word_take(&mutex->sync, 0, AQS_MUTEX_HELD)))
 		return false;
-	atomic_store_explicit(&mutex->owner, aqs_self.tid, memory_order_relaxed);
-	aqs_count_turn(&mutex->turns);
+	aqs_mutex_note_owner(mutex, aqs_self.tid);
 	return true;
 }
 

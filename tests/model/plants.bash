@@ -11,8 +11,8 @@ race='(read|write|free) races'
 # Wake-ups
 
 plant 'no recheck before parking' mutex/two-threads fast deadlock \
-	core/acquire.c 'aqs_update(request->sync, request->policy, &announce);' \
-	'request->sync->state |= announce.signal;'
+	core/acquire.c 'aqs_update(request->sync, request->policy, &change);' \
+	'request->sync->state |= change.set;'
 
 plant 'no propagation' sem/two-posters-two-sleepers fast deadlock \
 	core/serve.c 'after |= AQS_PROPAGATE;' ';'

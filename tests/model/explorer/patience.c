@@ -28,14 +28,22 @@ static void read_turns(const struct aqs_patience *patience)
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns)
 {
-	*patience = (struct aqs_patience){.object = object, .turns = turns};
+	(void)object;
+	*patience = (struct aqs_patience){.turns = turns};
 	read_turns(patience);
+}
+
+/* To the core, conceding is only one more poll, and those are explored below. */
+bool aqs_patience_concede(struct aqs_patience *patience)
+{
+	read_turns(patience);
+	return false;
 }
 
 bool aqs_patience_poll(struct aqs_patience *patience)
 {
 	read_turns(patience);
-	return look_again();
+	return patience->turns && look_again();
 }
 
 bool aqs_patience_wait(struct aqs_patience *patience)
