@@ -3,8 +3,8 @@
  * reaches its own code for them by internal calls. */
 #include <errno.h>
 
+#include "entry_mutex.h"
 #include "export.h"
-#include "observe.h"
 
 static int result(int error)
 {
@@ -41,7 +41,7 @@ EXPORT_MERGED(mtx_destroy, VERSION_C11);
 
 ENTRY int entry_mtx_lock(pthread_mutex_t *mutex)
 {
-	return result(DISPATCH(mutex_lock)(mutex, UNTIMED));
+	return result(lock_mutex(mutex));
 }
 EXPORT_MERGED(mtx_lock, VERSION_C11);
 
@@ -59,7 +59,7 @@ EXPORT_MERGED(mtx_timedlock, VERSION_C11);
 
 ENTRY int entry_mtx_unlock(pthread_mutex_t *mutex)
 {
-	return result(DISPATCH(mutex_unlock)(mutex));
+	return result(unlock_mutex(mutex));
 }
 EXPORT_MERGED(mtx_unlock, VERSION_C11);
 

@@ -3,7 +3,7 @@
 #include "export.h"
 #include "observe.h"
 
-static bool has_nobody_to_wake(pthread_cond_t *cond)
+static inline bool has_nobody_to_wake(pthread_cond_t *cond)
 {
 	return settings_direct(FAMILY_COND) && cond_is_private(cond) &&
 	       !aqs_cond_has_waiters(as_cond(cond));

@@ -1,12 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* entry_mutex.c - pthread_mutex_*. */
-#include "export.h"
-#include "observe.h"
+#include "entry_mutex.h"
 
-static inline __attribute__((always_inline)) bool has_observed_shortcut(pthread_mutex_t *mutex)
-{
-	return (settings_peek() & SETTINGS_OBSERVE_CORE_MUTEX) && mutex_is_plain(mutex);
-}
+#include "export.h"
 
 ENTRY int entry_pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
 {
@@ -24,12 +20,7 @@ EXPORT_UNDERSCORED(pthread_mutex_destroy);
 
 ENTRY int entry_pthread_mutex_lock(pthread_mutex_t *mutex)
 {
-	if (caa_unlikely(!settings_direct(FAMILY_MUTEX) || !mutex_is_plain(mutex)))
-		return has_observed_shortcut(mutex) ? observe_plain_lock(mutex)
-						    : DISPATCH(mutex_lock)(mutex, UNTIMED);
-	if (caa_likely(aqs_mutex_lock_fast(as_mutex(mutex))))
-		return 0;
-	return aqs_mutex_lock_slow(as_mutex(mutex), NULL);
+	return lock_mutex(mutex);
 }
 EXPORT(pthread_mutex_lock, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_mutex_lock);
@@ -56,12 +47,7 @@ EXPORT_MERGED(pthread_mutex_clocklock, VERSION_CLOCK);
 
 ENTRY int entry_pthread_mutex_unlock(pthread_mutex_t *mutex)
 {
-	if (caa_unlikely(!settings_direct(FAMILY_MUTEX) || !mutex_is_plain(mutex)))
-		return has_observed_shortcut(mutex) ? observe_plain_unlock(mutex)
-						    : DISPATCH(mutex_unlock)(mutex);
-	if (caa_likely(aqs_mutex_unlock_fast(as_mutex(mutex))))
-		return 0;
-	return aqs_mutex_unlock_slow(as_mutex(mutex));
+	return unlock_mutex(mutex);
 }
 EXPORT(pthread_mutex_unlock, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_mutex_unlock);

@@ -45,6 +45,7 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/entry_c11.c \
 	preload/entry_cond.c \
 	preload/entry_mutex.c \
+	preload/entry_mutex.h \
 	preload/entry_old_cond.c \
 	preload/entry_rwlock.c \
 	preload/entry_sem.c \
@@ -81,7 +82,7 @@ version_script = $(top_srcdir)/preload/$(host_cpu).map
 # Cancellation unwinds through these frames, from any instruction of a sleep. Our structures
 # overlay glibc's, hence no strict aliasing.
 libaqsshim_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fasynchronous-unwind-tables \
-	-fno-strict-aliasing -fno-plt
+	-fno-strict-aliasing -fno-plt -falign-functions=32
 # Bound at load, so that no lock path enters the loader; and never unloaded.
 libaqsshim_la_LDFLAGS = -version-info 0:0:0 -Wl,--version-script=$(version_script) \
 	-Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs

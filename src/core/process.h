@@ -71,7 +71,7 @@ static inline bool aqs_tid_is_cached(void)
 	       atomic_load_explicit(&aqs_wiped_page.identity, memory_order_relaxed);
 }
 
-void aqs_cache_tid(void);
+__attribute__((cold)) void aqs_cache_tid(void);
 
 static inline uint32_t aqs_tid(void)
 {

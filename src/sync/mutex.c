@@ -5,6 +5,7 @@
 #include <errno.h>
 
 #define DESTROYED UINT32_MAX
+#define DEPTH_ONE (UINT64_C(1) << 32)
 
 static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
 {
@@ -54,12 +55,27 @@ static bool is_ours(const struct aqs_mutex *mutex)
 	return get(&mutex->owner) == aqs_tid();
 }
 
+/* The state of a mutex that is held once and has no queue to be served. */
+static uint64_t held_once(const struct aqs_mutex *mutex)
+{
+	return is_recursive(mutex) ? AQS_MUTEX_HELD | DEPTH_ONE : AQS_MUTEX_HELD;
+}
+
+/* Completes an acquire made by the core. */
 static int own(struct aqs_mutex *mutex)
 {
 	aqs_mutex_note_owner(mutex, aqs_tid());
 	if (is_recursive(mutex))
 		set(&mutex->depth, 1);
 	return 0;
+}
+
+static inline bool take_fast(struct aqs_mutex *mutex, uint32_t tid)
+{
+	if (caa_unlikely(!aqs_word_take(&mutex->sync, 0, held_once(mutex))))
+		return false;
+	aqs_mutex_note_owner(mutex, tid);
+	return true;
 }
 
 static int deepen(struct aqs_mutex *mutex)
@@ -86,7 +102,8 @@ int aqs_mutex_destroy(struct aqs_mutex *mutex)
 	return 0;
 }
 
-int aqs_mutex_lock_slow(struct aqs_mutex *mutex, const struct aqs_deadline *deadline)
+__attribute__((noinline)) int aqs_mutex_lock_slow(struct aqs_mutex *mutex,
+						  const struct aqs_deadline *deadline)
 {
 	struct aqs_request request = {.sync = &mutex->sync,
 				      .policy = &policy,
@@ -107,11 +124,11 @@ int aqs_mutex_lock_slow(struct aqs_mutex *mutex, const struct aqs_deadline *dead
 
 int aqs_mutex_lock(struct aqs_mutex *mutex, const struct aqs_deadline *deadline)
 {
-	if (!is_plain(mutex) && is_ours(mutex))
+	uint32_t tid = aqs_tid();
+
+	if (!is_plain(mutex) && get(&mutex->owner) == tid)
 		return is_recursive(mutex) ? deepen(mutex) : EDEADLK;
-	if (aqs_word_take(&mutex->sync, 0, AQS_MUTEX_HELD))
-		return own(mutex);
-	return aqs_mutex_lock_slow(mutex, deadline);
+	return take_fast(mutex, tid) ? 0 : aqs_mutex_lock_slow(mutex, deadline);
 }
 
 int aqs_mutex_trylock(struct aqs_mutex *mutex)
@@ -122,13 +139,12 @@ int aqs_mutex_trylock(struct aqs_mutex *mutex)
 	/* Looking first keeps a loop of failing calls from taking the holder's cache line. */
 	if (atomic_load_explicit(&mutex->sync.state, memory_order_relaxed) & AQS_MUTEX_HELD)
 		return EBUSY;
-	if (aqs_word_take(&mutex->sync, 0, AQS_MUTEX_HELD) ||
-	    aqs_try_acquire(&mutex->sync, &policy, AQS_EXCLUSIVE))
-		return own(mutex);
-	return EBUSY;
+	if (take_fast(mutex, aqs_tid()))
+		return 0;
+	return aqs_try_acquire(&mutex->sync, &policy, AQS_EXCLUSIVE) ? own(mutex) : EBUSY;
 }
 
-int aqs_mutex_unlock_slow(struct aqs_mutex *mutex)
+__attribute__((noinline)) int aqs_mutex_unlock_slow(struct aqs_mutex *mutex)
 {
 	/* glibc lets a surplus unlock pass, and counts it against a later destroy. */
 	if (aqs_release(&mutex->sync, &policy, try_release))
@@ -140,14 +156,16 @@ int aqs_mutex_unlock(struct aqs_mutex *mutex)
 {
 	if (!is_plain(mutex) && !is_ours(mutex))
 		return EPERM;
-	if (is_recursive(mutex)) {
-		uint32_t depth = get(&mutex->depth) - 1;
-
-		set(&mutex->depth, depth);
-		if (depth)
-			return 0;
+	if (get(&mutex->depth) > 1) {
+		set(&mutex->depth, get(&mutex->depth) - 1);
+		return 0;
 	}
-	return aqs_mutex_unlock_fast(mutex) ? 0 : aqs_mutex_unlock_slow(mutex);
+	set(&mutex->owner, 0);
+	if (caa_likely(aqs_word_give(&mutex->sync, held_once(mutex), 0)))
+		return 0;
+	if (is_recursive(mutex))
+		set(&mutex->depth, 0);
+	return aqs_mutex_unlock_slow(mutex);
 }
 
 static int unlock_for_wait(void *lock)
