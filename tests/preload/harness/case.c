@@ -109,6 +109,12 @@ void check_equal(long got, long expected)
 		fail("gave %ld, expected %ld", got, expected);
 }
 
+void check_step(const char *step, long got, long expected)
+{
+	reach(step);
+	check_equal(got, expected);
+}
+
 int error_of(int result)
 {
 	if (result == 0)

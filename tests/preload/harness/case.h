@@ -63,19 +63,24 @@ __attribute__((noreturn)) void skip(const char *reason);
 void reach(const char *step);
 void check_equal(long got, long expected);
 
-#define STRING_OF(text)  #text
-#define STEP(line, text) reach(__FILE__ ":" STRING_OF(line) ": " text)
+/* The step is named again after the evaluation, which may have made checks of its own. */
+void check_step(const char *step, long got, long expected);
 
-#define EQUAL(got, expected) (STEP(__LINE__, #got), check_equal((long)(got), (long)(expected)))
-#define OK(call)             (STEP(__LINE__, #call), check_equal((long)(call), 0))
-#define CHECK(truth)         (STEP(__LINE__, #truth), (truth) ? (void)0 : fail("is false"))
+#define STRING_OF(text)             #text
+#define STEP(line, text)            __FILE__ ":" STRING_OF(line) ": " text
+#define EXPECT(step, got, expected) (reach(step), check_step(step, (long)(got), (long)(expected)))
+#define REQUIRE(step, truth)        (reach(step), (truth) ? (void)0 : (reach(step), fail("is false")))
+
+#define EQUAL(got, expected) EXPECT(STEP(__LINE__, #got), got, expected)
+#define OK(call)             EXPECT(STEP(__LINE__, #call), call, 0)
+#define CHECK(truth)         REQUIRE(STEP(__LINE__, #truth), truth)
 
 /* For the calls that return -1 and set errno: gives 0 or that errno. */
 int error_of(int result);
 
 /* Waits for a state. Only the runner's watchdog ends a wait that never comes true. */
 #define AWAIT(truth)                                                                               \
-	for (STEP(__LINE__, "awaiting " #truth); !(truth);)                                        \
+	for (reach(STEP(__LINE__, "awaiting " #truth)); !(truth);)                                 \
 	nap_us(50)
 
 void nap_us(long microseconds);
