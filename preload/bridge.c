@@ -2,7 +2,9 @@
 /* bridge.c - see bridge.h. */
 #include "bridge.h"
 
+#include "core/acquire.h"
 #include "glibc.h"
+#include "layout.h"
 #include "loan.h"
 
 _Static_assert(sizeof(pthread_mutex_t) <= LOAN_SIZE, "a mutex fits a loan");
@@ -23,6 +25,44 @@ static void cross_back(void *argument)
 	crossing->guard->relock(crossing->guard->lock);
 }
 
+/* Sets up a condition of glibc's, to see in which of the two places it keeps its flags. */
+static clockid_t clock_of(const pthread_cond_t *cond)
+{
+	pthread_condattr_t attributes;
+	pthread_cond_t sample = {0};
+
+	pthread_condattr_init(&attributes);
+	pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+	GLIBC(pthread_cond_init)(&sample, &attributes);
+
+	size_t flags = layout_word(&sample, COND_FLAGS_NEW) ? COND_FLAGS_NEW : COND_FLAGS_OLD;
+
+	return layout_word(cond, flags) & layout_word(&sample, flags) ? CLOCK_MONOTONIC
+								      : CLOCK_REALTIME;
+}
+
+/* With no memory for the hidden mutex: lets go for a moment, and wakes spuriously. */
+static __attribute__((cold)) int wait_without_bridge(const pthread_cond_t *cond,
+						     const struct aqs_guard *guard,
+						     struct timeout timeout)
+{
+	if (timeout.form == TIMEOUT_TIMED)
+		timeout.clock = clock_of(cond);
+
+	struct aqs_deadline storage;
+	const struct aqs_request request = {.deadline = timeout_deadline(timeout, &storage)};
+
+	pthread_testcancel();
+
+	int error = guard->unlock(guard->lock);
+
+	if (error)
+		return error;
+	error = aqs_nap(&request);
+	guard->relock(guard->lock);
+	return error;
+}
+
 int bridge_wait(pthread_cond_t *cond, const struct aqs_guard *guard, struct timeout timeout,
 		bridge_waiter *wait)
 {
@@ -30,7 +70,7 @@ int bridge_wait(pthread_cond_t *cond, const struct aqs_guard *guard, struct time
 	struct aqs_region region;
 
 	if (!crossing.hidden)
-		return loan_wait_without(guard, timeout);
+		return wait_without_bridge(cond, guard, timeout);
 	GLIBC(pthread_mutex_lock)(crossing.hidden);
 
 	int error = guard->unlock(guard->lock);

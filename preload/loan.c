@@ -4,7 +4,6 @@
 
 #include <string.h>
 
-#include "core/acquire.h"
 #include "core/pool.h"
 
 static struct aqs_node *lent(_Atomic aqs_ref *slot, aqs_ref *ref)
@@ -48,22 +47,4 @@ void loan_return(_Atomic aqs_ref *slot)
 	atomic_store_explicit(slot, 0, memory_order_relaxed);
 	if (node)
 		aqs_pool_put(node);
-}
-
-int loan_wait_without(const struct aqs_guard *guard, struct timeout timeout)
-{
-	struct aqs_deadline storage;
-	const struct aqs_request request = {.deadline = timeout_deadline(timeout, &storage)};
-
-	pthread_testcancel();
-
-	int error = guard->unlock(guard->lock);
-
-	if (error)
-		return error;
-	error = aqs_nap(&request);
-
-	int relock_error = guard->relock(guard->lock);
-
-	return relock_error ? relock_error : error;
 }

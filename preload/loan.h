@@ -6,9 +6,7 @@
 #ifndef AQS_PRELOAD_LOAN_H
 #define AQS_PRELOAD_LOAN_H
 
-#include "core/condition.h"
 #include "core/node.h"
-#include "timeout.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -21,9 +19,6 @@ void *loan_find(_Atomic aqs_ref *slot);
 void *loan_take(_Atomic aqs_ref *slot);
 
 void loan_return(_Atomic aqs_ref *slot);
-
-/* A condition wait that could get no loan: lets go for a moment, and wakes spuriously. */
-int loan_wait_without(const struct aqs_guard *guard, struct timeout timeout);
 
 #pragma GCC visibility pop
 

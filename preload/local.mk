@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The core and its policies, less os.c and patience.c, which the interleaving explorer replaces.
+# The core and its policies, less the files that the interleaving explorer replaces.
 core_algorithm_sources = \
 	src/core/acquire.c \
 	src/core/acquire.h \
@@ -35,7 +35,8 @@ core_algorithm_sources = \
 	src/sync/sem.c \
 	src/sync/sem.h \
 	src/sync/word.h
-core_sources = $(core_algorithm_sources) src/core/os.c src/core/patience.c
+core_sources = $(core_algorithm_sources) src/core/cancel.c src/core/cancel.h src/core/os.c \
+	src/core/patience.c
 
 lib_LTLIBRARIES = libaqsshim.la
 libaqsshim_la_SOURCES = $(core_sources) \

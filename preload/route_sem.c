@@ -39,10 +39,13 @@ int route_sem_wait(sem_t *sem, struct timeout timeout)
 	if (!aqs_deadline_valid(deadline))
 		return sem_result(EINVAL);
 	/* glibc's sem_clockwait() alone takes a token without looking for a cancel. */
-	if (timeout.form == TIMEOUT_CLOCK && aqs_sem_wait_fast(as_sem(sem)))
+	if (timeout.form != TIMEOUT_CLOCK)
+		pthread_testcancel();
+	if (aqs_sem_wait_fast(as_sem(sem)))
 		return 0;
-	pthread_testcancel();
-	return sem_result(aqs_sem_wait(as_sem(sem), deadline));
+	if (timeout.form == TIMEOUT_CLOCK && !aqs_sem_value(as_sem(sem)))
+		pthread_testcancel();
+	return sem_result(aqs_sem_wait_slow(as_sem(sem), deadline));
 }
 
 int route_sem_trywait(sem_t *sem)

@@ -5,6 +5,7 @@
  */
 #include <errno.h>
 
+#include "core/cancel.h"
 #include "core/process.h"
 #include "glibc.h"
 #include "settings.h"
@@ -20,6 +21,7 @@ static __attribute__((constructor)) void start_up(void)
 	aqs_identity();
 
 	glibc_look_up_all();
+	aqs_cancel_look_up();
 	timeout_find_clocks();
 	/* For kernels and emulators that do not wipe memory on fork. */
 	pthread_atfork(NULL, NULL, aqs_forget_identity);

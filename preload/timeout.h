@@ -27,8 +27,8 @@ struct timeout {
 /* Returns `storage`, filled in, or NULL for no limit. An invalid limit stays invalid. */
 const struct aqs_deadline *timeout_deadline(struct timeout timeout, struct aqs_deadline *storage);
 
-/* Finds the true clock, and any false one that the program is being shown. */
-void timeout_find_clocks(void);
+/* Finds the true clock, and returns the one that the program's deadlines are on. */
+aqs_clock_reader *timeout_find_clocks(void);
 
 #pragma GCC visibility pop
 

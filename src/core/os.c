@@ -1,23 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* os.c - os.h on Linux and glibc. */
+/* os.c - os.h on Linux and glibc, but for regions, which are in cancel.c. */
 #include "core/os.h"
 
 #include <errno.h>
 #include <linux/futex.h>
 #include <sys/mman.h>
 
+#include "core/cancel.h"
 #include "core/kernel.h"
-
-/*
- * glibc's original cleanup interface: still public ABI, though no header
- * declares it. Unlike pthread_cleanup_push() it needs neither setjmp() nor
- * libgcc_s, and longjmp() runs it too.
- */
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-extern void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *),
-				  void *argument);
-extern void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int execute);
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 static int read_clock_by_system_call(clockid_t clock, struct timespec *now)
 {
@@ -59,16 +49,6 @@ bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
 	return now.tv_nsec >= deadline->at.tv_nsec;
 }
 
-/* Acts on a pending request when it turns asynchronous cancellation on. */
-static bool set_asynchronous_cancel(bool on)
-{
-	int old = PTHREAD_CANCEL_DEFERRED;
-
-	/* NOLINTNEXTLINE(cert-pos47-c,concurrency-thread-canceltype-asynchronous) */
-	pthread_setcanceltype(on ? PTHREAD_CANCEL_ASYNCHRONOUS : PTHREAD_CANCEL_DEFERRED, &old);
-	return old == PTHREAD_CANCEL_ASYNCHRONOUS;
-}
-
 int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 		      const struct aqs_deadline *deadline, bool cancellable)
 {
@@ -82,11 +62,11 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 
 	/* A deferred cancel does not interrupt a system call that glibc did not make. */
 	if (cancellable)
-		set_asynchronous_cancel(true);
+		aqs_cancel_point_enter();
 	long result = aqs_kernel(SYS_futex, (long)word, operation, expected, (long)at, 0,
 				 FUTEX_BITSET_MATCH_ANY);
 	if (cancellable)
-		set_asynchronous_cancel(false);
+		aqs_cancel_point_leave();
 	return result == -ETIMEDOUT || result == -EINTR ? (int)-result : 0;
 }
 
@@ -141,28 +121,7 @@ uint32_t aqs_os_tid(void)
 	return ~(uint32_t)clock >> 3;
 }
 
-static void region_unwound(void *argument)
+bool aqs_os_borrows_memory(void)
 {
-	struct aqs_region *region = argument;
-
-	/* A longjmp() out of a cancellable sleep skips the switch back. */
-	set_asynchronous_cancel(false);
-	region->cleanup(region->argument);
-	if (region->asynchronous)
-		set_asynchronous_cancel(true);
-}
-
-void aqs_os_region_enter(struct aqs_region *region, void (*cleanup)(void *), void *argument)
-{
-	region->cleanup = cleanup;
-	region->argument = argument;
-	region->asynchronous = set_asynchronous_cancel(false);
-	_pthread_cleanup_push(&region->buffer, region_unwound, region);
-}
-
-void aqs_os_region_leave(struct aqs_region *region)
-{
-	_pthread_cleanup_pop(&region->buffer, 0);
-	if (region->asynchronous)
-		set_asynchronous_cancel(true);
+	return aqs_os_tid() != aqs_kernel(SYS_gettid, 0, 0, 0, 0, 0, 0);
 }

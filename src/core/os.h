@@ -68,6 +68,9 @@ bool aqs_os_wipe_on_fork(void *pages, size_t size);
 uint32_t aqs_os_pid(void);
 uint32_t aqs_os_tid(void);
 
+/* Whether this may be a vfork() child, running in its parent's memory. */
+bool aqs_os_borrows_memory(void);
+
 /*
  * A stretch of code that must not be left half done. Within it cancellation
  * is deferred to aqs_os_futex_wait(). If the thread leaves by cancellation,

@@ -2,7 +2,7 @@
 /*
  * pool.h - where nodes come from. Lock-free and async-signal-safe.
  *
- * The pool grows to the largest number of threads ever blocked at once, and is
+ * The pool grows to the largest number of nodes ever in use at once, and is
  * never unmapped. A forked child leaves the nodes that it inherits alone, so a
  * reference shows by its value whether it is a ghost's.
  */

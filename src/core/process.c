@@ -20,7 +20,7 @@ static __attribute__((cold, noinline)) uint64_t identity_slow(uint64_t seen)
 {
 	uint64_t pid = aqs_os_pid();
 
-	if (seen >> PID_SHIFT == pid)
+	if (seen >> PID_SHIFT == pid || (seen && aqs_os_borrows_memory()))
 		return seen;
 	if (!atomic_load_explicit(&kernel_wipes, memory_order_relaxed) &&
 	    aqs_os_wipe_on_fork(&aqs_wiped_page, sizeof(aqs_wiped_page)))

@@ -23,7 +23,7 @@ struct service {
 	uint64_t word;         /* the state word as last seen */
 	int error;             /* of the change, when last tried */
 	bool propagating;      /* other threads' releases are ours to serve too */
-	unsigned served;       /* nodes claimed in this pass */
+	unsigned served;       /* wake-ups used up */
 	struct aqs_node *heir; /* the last node woken to compete for exclusive hold */
 };
 

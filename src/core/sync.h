@@ -18,6 +18,8 @@
  *            look again before it lets go.
  * epoch      Whose threads the bits above, and the policy's waiter_bits, speak
  *            of. Zero when there are none. A forked child drops its parent's.
+ *            It repeats after 512 generations, which matters only to an object
+ *            that had waiters in the first and that none in between has used.
  */
 #ifndef AQS_CORE_SYNC_H
 #define AQS_CORE_SYNC_H

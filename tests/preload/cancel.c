@@ -6,6 +6,7 @@
 #include "harness/timing.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 
 static void cancel_self(void)
 {
@@ -184,4 +185,42 @@ CASE_FOR(asynchronous_inside_lock_strands_nobody, ALL, "default errorcheck sem")
 	OK(lock_release(lock));
 	OK(join(behind));
 	check_excludes(lock);
+}
+
+static atomic_bool shielded;
+
+static int wait_then_work_shielded(void *argument)
+{
+	struct monitor *monitor = argument;
+
+	OK(variant_is("sem") ? lock_take(&monitor->lock) : monitor_take(monitor));
+	OK(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL));
+	shielded = true;
+	nap_us(100);
+	shielded = false;
+	return 0;
+}
+
+/* The canceller sees the thread asleep, but its signal arrives after the wait has returned. */
+CASE_FOR(late_signal_spares_a_disabled_section, CORE, "cond sem")
+{
+	for (long round = 0; racing(round); round++) {
+		struct monitor *monitor = new_monitor(variant_is("sem") ? "sem" : "default");
+		struct task *waiter;
+
+		if (variant_is("sem")) {
+			OK(lock_take(&monitor->lock));
+			waiter = spawn_blocked(wait_then_work_shielded, monitor);
+			OK(lock_release(&monitor->lock));
+		} else {
+			waiter = spawn_blocked(wait_then_work_shielded, monitor);
+			monitor_give(monitor, 1);
+		}
+		for (struct timespec until = after_us(CLOCK_MONOTONIC, random_below(40));
+		     !has_passed(CLOCK_MONOTONIC, until);)
+			;
+		cancel(waiter);
+		join(waiter);
+		CHECK(!shielded);
+	}
 }

@@ -23,7 +23,10 @@ tests_preload_libharness_la_SOURCES = \
 test_library = -avoid-version -rpath /nowhere
 check_LTLIBRARIES += \
 	tests/preload/libraries/allocator.la tests/preload/libraries/libdependency.la \
+	tests/preload/libraries/early.la tests/preload/libraries/lagging.la \
 	tests/preload/libraries/plugin.la tests/preload/libraries/unversioned.la
+tests_preload_libraries_early_la_LDFLAGS = $(test_library) -module
+tests_preload_libraries_lagging_la_LDFLAGS = $(test_library) -module
 tests_preload_libraries_allocator_la_LDFLAGS = $(test_library) -module
 tests_preload_libraries_libdependency_la_SOURCES = tests/preload/libraries/hooks.c
 tests_preload_libraries_libdependency_la_LDFLAGS = $(test_library)
@@ -61,6 +64,7 @@ tests_preload_cases_SOURCES = \
 tests_preload_cases_LDADD = tests/preload/libharness.la tests/preload/libraries/libdependency.la
 tests_preload_cases_LDFLAGS = -no-install -pthread
 EXTRA_tests_preload_cases_DEPENDENCIES = tests/preload/libraries/allocator.la \
+	tests/preload/libraries/early.la tests/preload/libraries/lagging.la \
 	tests/preload/libraries/plugin.la tests/preload/libraries/unversioned.la
 
 # A program of its own, so that the C cases run without the C++ runtime.

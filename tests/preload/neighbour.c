@@ -113,6 +113,18 @@ CASE_FOR(deadline_in_false_time, BY_SCRIPT, "cond sem")
 	EQUAL(wait_20_ms(monitor, CLOCK_REALTIME), ETIMEDOUT);
 }
 
+/* Nothing would have shifted this deadline under glibc, so nothing may now. */
+CASE(deadline_in_true_time, BY_SCRIPT)
+{
+	struct timespec now;
+
+	check_defined_by_neighbour("clock_gettime");
+	CHECK(timespec_get(&now, TIME_UTC));
+	lock_init(&lock, "sem");
+	OK(lock_take(&lock));
+	EQUAL(lock_timed(&lock, now), ETIMEDOUT);
+}
+
 CASE(contend_in_false_time, BY_SCRIPT)
 {
 	struct monitor *monitor = new_monitor("default");

@@ -5,6 +5,8 @@
 # shellcheck source=tests/preload/harness/cases.bash
 source "$(dirname "$0")/harness/cases.bash"
 
+libraries=$AQS_BUILDDIR/tests/preload/libraries/.libs
+
 # find_library FILE PACKAGE: sets $neighbour.
 find_library() {
 	for neighbour in /usr/lib/"$(uname -m)"-linux-gnu/"$1" /usr/lib64/"$1" /usr/lib/"$1"; do
@@ -31,7 +33,7 @@ with_allocator() { # FILE PACKAGE PLACE
 }
 
 with_locking_malloc() { # PLACE
-	neighbour=$AQS_BUILDDIR/tests/preload/libraries/.libs/allocator.so
+	neighbour=$libraries/allocator.so
 	beside "$1" allocate
 	beside "$1" locks_never_allocate
 }
@@ -39,6 +41,17 @@ with_locking_malloc() { # PLACE
 with_faketime() { # PLACE OFFSET CASE
 	find_library faketime/libfaketime.so.1 libfaketime
 	FAKETIME=$2 beside "$1" "$3"
+}
+
+with_faketime_early() { # MODE
+	find_library faketime/libfaketime.so.1 libfaketime
+	FAKETIME=+10d AQS_NEIGHBOUR=$neighbour AQS_EXPECT=$1 AQSSHIM_MODE=$1 \
+		launch "$AQS_LIB:$neighbour:$libraries/early.so" "$cases" neighbour/contend_in_false_time
+}
+
+with_lagging_clock() { # PLACE
+	neighbour=$libraries/lagging.so
+	beside "$1" deadline_in_true_time
 }
 
 gdb_names_the_holder() { # MODE
@@ -60,6 +73,7 @@ for place in plain {fast,fair,glibc}.{first,last}; do
 	check "tcmalloc/$place" with_allocator libtcmalloc_minimal.so.4 libtcmalloc-minimal4 "$place"
 	check "mimalloc/$place" with_allocator libmimalloc.so.2 libmimalloc2.0 "$place"
 	check "locking_malloc/$place" with_locking_malloc "$place"
+	check "lagging_clock/$place" with_lagging_clock "$place"
 	check "faketime/$place.contend" with_faketime "$place" +10d contend_in_false_time
 	for offset in +10d -10d; do
 		for family in cond sem; do
@@ -69,6 +83,7 @@ for place in plain {fast,fair,glibc}.{first,last}; do
 	done
 done
 for mode in fast fair glibc; do
+	check "faketime/$mode.in_a_constructor" with_faketime_early "$mode"
 	check "gdb/$mode" gdb_names_the_holder "$mode"
 done
 finish

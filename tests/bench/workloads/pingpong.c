@@ -60,6 +60,19 @@ static void work_cond(struct worker *self)
 	}
 }
 
+/* Busy-waits through the mutex: nearly every acquisition achieves nothing. */
+static void work_polling(struct worker *self)
+{
+	unsigned next = (self->id + 1) % settings.threads;
+
+	for (bool playing = true; playing;) {
+		MUST(pthread_mutex_lock(&mutex));
+		if (game.turn == self->id)
+			playing = play(self, next);
+		MUST(pthread_mutex_unlock(&mutex));
+	}
+}
+
 static void work_semaphore(struct worker *self)
 {
 	unsigned next = (self->id + 1) % settings.threads;
@@ -82,5 +95,7 @@ static void check(struct totals totals)
 const struct workload pingpong_workloads[] = {
 	{"cond-pingpong", "a turn passed by conditions", 2, 2, setup, work_cond, check, NULL},
 	{"sem-pingpong", "a turn passed by semaphores", 2, 2, setup, work_semaphore, check, NULL},
+	{"poll-pingpong", "a turn polled for under a mutex", 2, 2, setup, work_polling, check,
+	 NULL},
 	{0},
 };

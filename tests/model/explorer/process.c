@@ -90,6 +90,11 @@ uint32_t aqs_os_tid(void)
 	return aqs_os_pid() + (uint32_t)self->id;
 }
 
+bool aqs_os_borrows_memory(void)
+{
+	return false;
+}
+
 uint64_t aqs_os_now(void)
 {
 	return 1;
