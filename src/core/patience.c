@@ -55,9 +55,9 @@
 #define LONGEST_MISS       250 /* a slower look was interrupted */
 #define LONGEST_CONCESSION 100000
 
-#define LONGEST_RUN 2048 /* turns conceded at once */
-#define GROWTH      4    /* of a concession over our own run, and of a ban over the last */
-#define FIRST_BAN   8    /* times the loss */
+#define LONGEST_RUN 512 /* turns conceded at once */
+#define GROWTH      4   /* of a concession over our own run, and of a ban over the last */
+#define FIRST_BAN   8   /* times the loss */
 #define MAX_STRIKES 4
 #define HABITS      8
 #define BENCHES     64
