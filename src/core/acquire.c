@@ -119,7 +119,8 @@ static bool give_up(struct waiter *waiter, bool keep_grant)
 	struct aqs_request *request = waiter->request;
 	struct aqs_node *node = waiter->node;
 	struct aqs_change pass_on = {.add = -waiter->units, .set = AQS_SIGNALS};
-	enum aqs_phase phase = waiter->queued ? aqs_node_withdraw(node, AQS_QUEUED) : AQS_RUNNING;
+	enum aqs_phase phase =
+		node && waiter->queued ? aqs_node_withdraw(node, AQS_QUEUED) : AQS_RUNNING;
 	bool owes = waiter->woken || waiter->units || phase != AQS_RUNNING;
 
 	waiter->queued = false;

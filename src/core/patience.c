@@ -39,7 +39,7 @@
 
 /* Times, in nanoseconds. */
 #define PARK_COST          10000 /* of a sleep and a wake-up */
-#define STAGE_LIMIT        40000 /* must outlast a wake-up, or two parked threads never start spinning */
+#define STAGE_LIMIT        40000 /* outlasts a wake-up, or a parked pair never spins */
 #define CREDIT_LIMIT       200000
 #define SHORT_WAIT         200000
 #define REGAIN             400 /* halved by each strike */
@@ -51,13 +51,18 @@
 #define LONGEST_BAN        1000000000
 #define STARVATION         1000000
 #define HEAVY_USE          1500 /* between a thread's acquisitions */
-#define FIRST_LOOK         1500 /* at a lock that may be saturated; each later one waits as long again */
-#define LONGEST_MISS       250 /* a slower look was interrupted */
+#define FIRST_LOOK         1500 /* when conceding; each later one doubles the wait */
+#define LONGEST_MISS       250  /* a slower look was interrupted */
 #define LONGEST_CONCESSION 100000
 
-#define LONGEST_RUN 512 /* turns conceded at once */
-#define GROWTH      4   /* of a concession over our own run, and of a ban over the last */
-#define FIRST_BAN   8   /* times the loss */
+/*
+ * Turns conceded at once. Threads that busy-wait through a lock look just like a
+ * saturated one, and wait this out at every hand-off; so it is no more than it takes.
+ */
+#define LONGEST_RUN 512
+
+#define GROWTH      4 /* of a concession over our own run, and of a ban over the last */
+#define FIRST_BAN   8 /* times the loss */
 #define MAX_STRIKES 4
 #define HABITS      8
 #define BENCHES     64

@@ -156,7 +156,7 @@ static void move_aside(int32_t pid)
 static enum occupant inspect(long fd, int32_t pid, enum stats_claim claim, int32_t *its_pid)
 {
 	static struct stats_header header;
-	struct stat status;
+	struct stat status = {0};
 
 	/* Someone else could read it, or it is also a file elsewhere. */
 	if (STATS_SYSCALL(fstat, fd, &status) < 0 || !S_ISREG(status.st_mode) ||
@@ -182,7 +182,7 @@ static enum occupant inspect(long fd, int32_t pid, enum stats_claim claim, int32
 /* Tries for the wanted name although something has it. Returns -EEXIST if that stays. */
 static long take_over(int32_t pid, enum stats_claim claim, const char **problem)
 {
-	struct stat status;
+	struct stat status = {0};
 	int32_t its_pid = 0;
 
 	/* Looked at first because merely opening a device or a FIFO can have effects. */

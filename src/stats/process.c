@@ -138,7 +138,7 @@ static long map_record(long fd)
 {
 	static struct stats_header header; /* too large for a signal stack */
 	struct stats_file *file = &stats_memory->file;
-	struct rlimit limit;
+	struct rlimit limit = {0};
 
 	/* Going past the limit would raise SIGXFSZ. */
 	if (STATS_SYSCALL(prlimit64, 0, RLIMIT_FSIZE, NULL, &limit) == 0 &&

@@ -63,7 +63,7 @@ plant 'a node is read once freed' mutex/timeouts-while-held fast 'read of a free
 	'aqs_pool_put(node); next = aqs_pool_find(node->next_cancelled);'
 
 plant "a returned waiter's stack is read" cond/timeout-races-signal fast \
-	'touch of a frame|return from a frame' \
+	"touch of a frame|return from a frame|$race" \
 	core/release.c 'transfer(node, &claimed);' '{
 		const struct aqs_request *to = node->transfer_to;
 		transfer(node, &claimed);

@@ -70,17 +70,20 @@ static void tries_and_errors(void)
 
 	set_up(1, 2);
 	errno = EDOM;
-	CHECK(pthread_mutex_trylock(&mutex) == 0 && pthread_mutex_trylock(&mutex) == EBUSY);
+	CHECK(pthread_mutex_trylock(&mutex) == 0);
+	CHECK(pthread_mutex_trylock(&mutex) == EBUSY);
 	CHECK(pthread_mutex_timedlock(&mutex, &invalid) == EINVAL);
 	CHECK(pthread_cond_timedwait(&cond, &mutex, &invalid) == EINVAL);
 	CHECK(pthread_mutex_unlock(&mutex) == 0);
 	CHECK(pthread_mutex_clocklock(&mutex, CLOCK_BOOTTIME, &later) == EINVAL);
 	CHECK(pthread_mutex_timedlock(&mutex, &later) == 0);
-	CHECK(pthread_mutex_lock(&checked) == 0 && pthread_mutex_lock(&checked) == EDEADLK);
+	CHECK(pthread_mutex_lock(&checked) == 0);
+	CHECK(pthread_mutex_lock(&checked) == EDEADLK);
 	CHECK(pthread_rwlock_timedrdlock(&rwlock, &invalid) == EINVAL);
 	CHECK(pthread_rwlock_tryrdlock(&rwlock) == 0 && pthread_rwlock_trywrlock(&rwlock) == EBUSY);
 	CHECK(pthread_rwlock_timedrdlock(&rwlock, &later) == 0);
-	CHECK(mtx_trylock(&c11_mutex) == thrd_success && mtx_trylock(&c11_mutex) == thrd_busy);
+	CHECK(mtx_trylock(&c11_mutex) == thrd_success);
+	CHECK(mtx_trylock(&c11_mutex) == thrd_busy);
 	CHECK(pthread_barrier_wait(&barrier) == PTHREAD_BARRIER_SERIAL_THREAD);
 	CHECK(errno == EDOM);
 	CHECK(sem_timedwait(&sem, &invalid) == -1 && errno == EINVAL);
@@ -168,7 +171,8 @@ static void time_out_on_each(void)
 static void timeouts(void)
 {
 	set_up(1, 0);
-	CHECK(pthread_mutex_lock(&mutex) == 0 && pthread_rwlock_wrlock(&rwlock) == 0);
+	CHECK(pthread_mutex_lock(&mutex) == 0);
+	CHECK(pthread_rwlock_wrlock(&rwlock) == 0);
 	run_threads(1, time_out_on_each);
 }
 

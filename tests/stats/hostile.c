@@ -66,7 +66,8 @@ static void cancel(void)
 static void post(int signal_number)
 {
 	(void)signal_number;
-	CHECK(sem_post(&sem) == 0);
+	if (sem_post(&sem) != 0)
+		abort();
 }
 
 static void post_from_handler(void)
