@@ -120,7 +120,7 @@ static void find_path(const struct link_map *map, char *path, size_t room)
 static void fill_module(void *entry, const void *map)
 {
 	struct stats_module *module = entry;
-	struct stat status;
+	struct stat status = {0};
 
 	find_path(map, module->path, sizeof(module->path) - 1);
 	if (module->key.build_id_size == 0 &&

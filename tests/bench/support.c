@@ -17,6 +17,7 @@ void fail(const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
+	flockfile(stderr); /* for good: of threads that fail together, one speaks */
 	fputs("lockbench: ", stderr);
 	vfprintf(stderr, format, arguments);
 	fputc('\n', stderr);
