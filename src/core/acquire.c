@@ -199,10 +199,8 @@ static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
 			return 0;
 		}
 		note_wake_up(waiter);
-		if (barge(waiter))
-			return 0;
 		aqs_patience_renew(&waiter->patience);
-		if (compete(waiter))
+		if (barge(waiter) || compete(waiter))
 			return 0;
 	}
 }

@@ -61,8 +61,9 @@
  */
 #define LONGEST_RUN 512
 
-#define GROWTH      4 /* of a concession over our own run, and of a ban over the last */
-#define FIRST_BAN   8 /* times the loss */
+#define GROWTH      4  /* of a concession over our own run, and of a ban over the last */
+#define FIRST_BAN   8  /* times the loss */
+#define SLEEP_SHARE 64 /* of a needless sleep, the part regained */
 #define MAX_STRIKES 4
 #define HABITS      8
 #define BENCHES     64
@@ -207,6 +208,19 @@ static void credit_success(const struct aqs_patience *patience)
 		for (enum stage stage = SPINNING; stage < last; stage++)
 			if (habit->credit[stage] <= 0)
 				habit->credit[stage] += REGAIN >> habit->strikes[stage];
+}
+
+/*
+ * The lock changed hands quickly while we slept, so spinning would have got it.
+ * Unless that counts, threads that spin keep the lock from those that have stopped.
+ */
+static void credit_needless_sleep(struct aqs_habit *habit, uint64_t slept)
+{
+	int32_t debt = 1 - habit->credit[SPINNING];
+
+	if (debt > 0)
+		habit->credit[SPINNING] += (int32_t)least(
+			slept / SLEEP_SHARE >> habit->strikes[SPINNING], (uint64_t)debt);
 }
 
 static void spin(struct aqs_patience *patience, uint64_t delay)
@@ -384,18 +398,21 @@ void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 
 void aqs_patience_renew(struct aqs_patience *patience)
 {
-	tick(patience);
-	if (!patience->first_lost)
-		patience->first_lost = patience->now;
+	uint64_t slept = tick(patience);
+
+	if (patience->turns && slept < (uint64_t)new_turns(patience) * (STAGE_LIMIT / 2))
+		credit_needless_sleep(patience->habit, slept);
+	if (!patience->first_woken)
+		patience->first_woken = patience->now;
 	patience->delay = FIRST_DELAY;
 	enter(patience, SPINNING);
 }
 
 bool aqs_patience_is_starving(struct aqs_patience *patience)
 {
-	/* From the first loss, not the arrival: in a long queue every thread is old,
+	/* From the first wake-up, not the arrival: in a long queue every thread is old,
 	 * and a grant to each would idle the lock for a wake-up every time. */
-	return patience->first_lost && patience->now - patience->first_lost > STARVATION;
+	return patience->first_woken && patience->now - patience->first_woken > STARVATION;
 }
 
 void aqs_patience_end(struct aqs_patience *patience, bool succeeded)

@@ -19,7 +19,7 @@ struct aqs_patience {
 	_Atomic uint64_t *seat; /* our place among the object's pollers, if we have one */
 	uint64_t began;
 	uint64_t now;
-	uint64_t first_lost;
+	uint64_t first_woken;
 	uint32_t spent;      /* in this stage */
 	uint32_t delay;      /* before the next poll */
 	uint32_t turns_seen; /* at the last poll */
@@ -54,7 +54,7 @@ bool aqs_patience_poll(struct aqs_patience *patience);
 /* Lets time pass before a look at the thread's own node. False means: park instead. */
 bool aqs_patience_wait(struct aqs_patience *patience);
 
-/* The thread was woken, and lost the race. */
+/* The thread has been woken, to compete. */
 void aqs_patience_renew(struct aqs_patience *patience);
 
 /* Whether it has been losing for so long that the next release should be a grant. */
