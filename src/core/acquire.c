@@ -166,8 +166,7 @@ int aqs_nap(const struct aqs_request *request)
 	_Atomic uint32_t nobody_wakes = 0;
 	int error = aqs_os_futex_wait(&nobody_wakes, 0, &soon, request->cancellable);
 
-	/* The kernel restarts no timed wait, so only a timed call can report EINTR as glibc does.
-	 */
+	/* The kernel restarts no timed wait, so an untimed call cannot tell if EINTR is due. */
 	if (error == EINTR && request->interruptible && request->deadline)
 		return EINTR;
 	return aqs_os_deadline_passed(request->deadline) ? ETIMEDOUT : 0;
