@@ -3,6 +3,8 @@
 #ifndef AQS_CORE_KERNEL_H
 #define AQS_CORE_KERNEL_H
 
+#include <stddef.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 
 /* Returns the result, or a negated errno value. */
@@ -35,6 +37,15 @@ static inline long aqs_kernel(long number, long a, long b, long c, long d, long 
 #else
 #error "aqsshim supports x86-64 and aarch64"
 #endif
+}
+
+/* mmap() of readable and writable memory, from the start of `fd`. Returns NULL on failure. */
+static inline void *aqs_kernel_map(void *at, size_t size, int flags, long fd)
+{
+	long address =
+		aqs_kernel(SYS_mmap, (long)at, (long)size, PROT_READ | PROT_WRITE, flags, fd, 0);
+
+	return address < 0 ? NULL : (void *)address;
 }
 
 #endif

@@ -82,11 +82,7 @@ void aqs_os_yield(void)
 
 void *aqs_os_map(size_t size)
 {
-	long address = aqs_kernel(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE,
-				  MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-
-	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-	return address < 0 ? NULL : (void *)address;
+	return aqs_kernel_map(NULL, size, MAP_PRIVATE | MAP_ANONYMOUS, -1);
 }
 
 void aqs_os_unmap(void *memory, size_t size)

@@ -8,6 +8,7 @@
 #ifndef AQS_STATS_HOLDS_H
 #define AQS_STATS_HOLDS_H
 
+#include "core/hash.h"
 #include "stats/locks.h"
 
 #pragma GCC visibility push(hidden)
@@ -34,13 +35,12 @@ extern AQS_THREAD_LOCAL struct stats_hold stats_holds[1 << STATS_HOLD_SLOT_BITS]
  */
 static inline bool stats_hold_is_due(uint64_t earlier)
 {
-	return earlier < STATS_FIRST_HOLDS ||
-	       earlier * STATS_GOLDEN >> (64 - STATS_HOLD_RATE_BITS) == 0;
+	return earlier < STATS_FIRST_HOLDS || aqs_hash(earlier, STATS_HOLD_RATE_BITS) == 0;
 }
 
 static inline struct stats_hold *stats_hold_slot(const void *address)
 {
-	return &stats_holds[(uintptr_t)address * STATS_GOLDEN >> (64 - STATS_HOLD_SLOT_BITS)];
+	return &stats_holds[aqs_hash((uintptr_t)address, STATS_HOLD_SLOT_BITS)];
 }
 
 static inline bool stats_hold_is_timed(const void *address)

@@ -13,6 +13,7 @@
 #ifndef AQS_STATS_LOCKS_H
 #define AQS_STATS_LOCKS_H
 
+#include "core/hash.h"
 #include "core/process.h"
 #include "stats/table.h"
 
@@ -46,9 +47,7 @@ static inline uint64_t stats_slot_key(const void *address, enum stats_kind kind)
 
 static inline _Atomic uint64_t *stats_home_slot(struct stats_memory *memory, const void *address)
 {
-	uint64_t hash = (uintptr_t)address * STATS_GOLDEN;
-
-	return &memory->own.lock_index[hash >> (64 - STATS_LOCK_INDEX_BITS)];
+	return &memory->own.lock_index[aqs_hash((uintptr_t)address, STATS_LOCK_INDEX_BITS)];
 }
 
 /* Acquire: pairs with the release in stats_lock_find(), before which an old lock's slot is freed.

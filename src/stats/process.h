@@ -16,6 +16,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "core/process.h"
 #include "stats/format.h"
 
 #pragma GCC visibility push(hidden)
@@ -30,7 +31,6 @@ enum {
 	STATS_INDEX_SPREAD = 4,
 	STATS_LOCK_INDEX_BITS = 18,
 	STATS_PROBES = 32,
-	STATS_LARGEST_PAGE = 65536,
 };
 
 /* The mapped file. It is sparse: a page takes disk space when its first entry is handed out. */
@@ -64,8 +64,8 @@ struct stats_private {
 struct stats_memory {
 	union {
 		struct stats_private own;
-		char whole_pages[(sizeof(struct stats_private) / STATS_LARGEST_PAGE + 1) *
-				 STATS_LARGEST_PAGE];
+		char whole_pages[(sizeof(struct stats_private) / AQS_LARGEST_PAGE + 1) *
+				 AQS_LARGEST_PAGE];
 	};
 	struct stats_file file;
 };

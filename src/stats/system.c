@@ -5,14 +5,6 @@
 #include "stats/system.h"
 
 #include <string.h>
-#include <sys/mman.h>
-
-void *stats_map(void *at, size_t size, int flags, long fd)
-{
-	long result = STATS_SYSCALL(mmap, at, size, PROT_READ | PROT_WRITE, flags, fd, 0);
-
-	return result < 0 ? NULL : stats_pointer((uintptr_t)result);
-}
 
 const char *stats_error_text(long result)
 {

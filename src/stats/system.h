@@ -21,9 +21,6 @@
 #define STATS_SYSCALL_PADDED(number, a, b, c, d, e, f, ...)                                        \
 	aqs_kernel(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
 
-/* Maps readable and writable memory. Returns NULL on failure. */
-void *stats_map(void *at, size_t size, int flags, long fd);
-
 /* The untranslated text for a negated errno value. */
 const char *stats_error_text(long result);
 

@@ -11,6 +11,7 @@
 #include <linux/futex.h>
 #include <string.h>
 
+#include "core/hash.h"
 #include "stats/system.h"
 
 enum {
@@ -133,7 +134,7 @@ uint64_t stats_hash(const void *bytes, size_t size)
 			memcpy(&word, (const char *)bytes + done, sizeof(word));
 		else
 			memcpy(&word, (const char *)bytes + done, size - done);
-		hash = (hash ^ word) * STATS_GOLDEN;
+		hash = aqs_hash(hash ^ word, 64);
 		hash ^= hash >> 32;
 	}
 	return hash;

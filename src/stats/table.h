@@ -9,9 +9,6 @@
 
 #pragma GCC visibility push(hidden)
 
-/* An odd number near 2^64 divided by the golden ratio: its multiples spread most evenly. */
-#define STATS_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
-
 /*
  * A table's last quarter is kept for what a profile is for, mutexes and read-write locks that are
  * waited for, so that a program that makes short-lived objects without end cannot crowd them out.
