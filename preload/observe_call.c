@@ -7,6 +7,8 @@
  */
 #include "observe_call.h"
 
+#include "stats/process.h"
+
 struct observed_wait observe_wait_begin(const struct stats_object *object)
 {
 	return (struct observed_wait){stats_wait_begin(object), aqs_self.parks, aqs_self.transfers};

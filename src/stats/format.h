@@ -97,8 +97,7 @@ struct stats_times {
 	_Atomic uint64_t max_ns;
 };
 
-/* A lock has one of these, and if it is often waited for, further parts that a reader adds to it.
- */
+/* A lock has one of these and, if it is often waited for, further parts that a reader adds. */
 struct stats_waits {
 	struct stats_times times;
 	_Atomic uint64_t parks;

@@ -10,6 +10,7 @@ libstats_la_SOURCES = \
 	src/stats/holds.h \
 	src/stats/locks.c \
 	src/stats/locks.h \
+	src/stats/memory.h \
 	src/stats/module.c \
 	src/stats/module.h \
 	src/stats/name.c \

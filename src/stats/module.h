@@ -7,7 +7,7 @@
 
 #include <link.h>
 
-#include "stats/process.h"
+#include "stats/format.h"
 
 /* A loaded program or library, as the dynamic loader knows it. */
 struct stats_loaded {

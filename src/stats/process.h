@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * process.h - this process's record: its memory, and when it is opened.
+ * process.h - when this process's record is opened.
  *
  *   UNOPENED --first thread to need it--> OPENING --> OPEN or FAILED
  *       ^                                                  |
@@ -14,64 +14,8 @@
 #define AQS_STATS_PROCESS_H
 
 #include <stdbool.h>
-#include <stddef.h>
-
-#include "core/process.h"
-#include "stats/format.h"
 
 #pragma GCC visibility push(hidden)
-
-enum {
-	STATS_MAX_LOCKS = 65536,
-	STATS_MAX_WAITS = 16384,
-	STATS_MAX_SITES = 32768,
-	STATS_MAX_STACKS = 16384,
-	STATS_MAX_MODULES = 512,
-	/* An index has this many slots to each entry, which keeps its probes short. */
-	STATS_INDEX_SPREAD = 4,
-	STATS_LOCK_INDEX_BITS = 18,
-	STATS_PROBES = 32,
-};
-
-/* The mapped file. It is sparse: a page takes disk space when its first entry is handed out. */
-struct stats_file {
-	struct stats_header header;
-	struct stats_lock locks[STATS_MAX_LOCKS];
-	_Atomic uint64_t counts[STATS_STRIPES * STATS_MAX_LOCKS];
-	struct stats_times holds[STATS_MAX_LOCKS];
-	struct stats_waits waits[STATS_MAX_WAITS];
-	struct stats_site sites[STATS_MAX_SITES];
-	struct stats_stack stacks[STATS_MAX_STACKS];
-	struct stats_module modules[STATS_MAX_MODULES];
-};
-
-struct stats_private {
-	_Atomic uint64_t lock_index[(1 << STATS_LOCK_INDEX_BITS) + STATS_PROBES];
-	_Atomic uint32_t site_index[STATS_INDEX_SPREAD * STATS_MAX_SITES];
-	_Atomic uint32_t stack_index[STATS_INDEX_SPREAD * STATS_MAX_STACKS];
-	_Atomic uint32_t module_index[STATS_INDEX_SPREAD * STATS_MAX_MODULES];
-	/* Like the counters, a row for each stripe: that stripe's own part of a lock's waits. */
-	_Atomic uint16_t wait_parts[STATS_STRIPES * STATS_MAX_LOCKS];
-	_Atomic uint32_t state;
-	_Atomic uint32_t stripes_given;
-	atomic_bool disk_full;
-	/* Differs from every ancestor's: tells a wait or a hold that began before a fork. */
-	uint32_t generation;
-	int32_t pid;
-};
-
-/* One mapping, so that a lock's fast path reaches the index and the counters from one pointer. */
-struct stats_memory {
-	union {
-		struct stats_private own;
-		char whole_pages[(sizeof(struct stats_private) / AQS_LARGEST_PAGE + 1) *
-				 AQS_LARGEST_PAGE];
-	};
-	struct stats_file file;
-};
-
-/* NULL until stats_configure(); the same ever after. */
-extern struct stats_memory *stats_memory;
 
 struct stats_settings {
 	const char *pattern; /* of the file's name, in which %p is the pid; not empty */

@@ -5,7 +5,9 @@
 #ifndef AQS_STATS_TABLE_H
 #define AQS_STATS_TABLE_H
 
-#include "stats/process.h"
+#include <stddef.h>
+
+#include "stats/memory.h"
 
 #pragma GCC visibility push(hidden)
 

@@ -13,6 +13,7 @@
 #include "stats/waits.h"
 
 #include "core/os.h"
+#include "stats/process.h"
 #include "stats/stack.h"
 
 enum {
