@@ -9,7 +9,7 @@ aqsshim_SOURCES = \
 	src/cli/ab/metric.c src/cli/ab/metric.h \
 	src/cli/ab/plots.c src/cli/ab/plots.h \
 	src/cli/ab/trial.c \
-	src/cli/ab/view.c \
+	src/cli/ab/view.c src/cli/ab/view.h \
 	src/cli/base/document.c src/cli/base/document.h \
 	src/cli/base/message.c src/cli/base/message.h \
 	src/cli/base/options.c src/cli/base/options.h \

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/ab/comparison.h"
+#include "cli/ab/view.h"
 #include "cli/base/document.h"
 #include "cli/commands.h"
 #include "cli/profile/view.h"

@@ -16,6 +16,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 #define STATS_MAGIC   "AQSSTATS"
 #define STATS_VERSION 1
@@ -142,6 +143,12 @@ _Static_assert(sizeof(struct stats_site) == 56, "stored layout");
 _Static_assert(sizeof(struct stats_stack) == 96, "stored layout");
 _Static_assert(sizeof(struct stats_module) == 4096, "stored layout");
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored layout");
+
+/* A date as it is stored. */
+static inline uint64_t stats_timespec_ns(const struct timespec *time)
+{
+	return (uint64_t)time->tv_sec * 1000000000 + (uint64_t)time->tv_nsec;
+}
 
 /* Whether waiting on this kind is a thread with nothing to do, rather than contention. */
 static inline bool stats_kind_is_idle(uint32_t kind)

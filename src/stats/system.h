@@ -12,7 +12,6 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/syscall.h>
-#include <time.h>
 
 #include "core/kernel.h"
 
@@ -23,11 +22,6 @@
 
 /* The untranslated text for a negated errno value. */
 const char *stats_error_text(long result);
-
-static inline uint64_t stats_timespec_ns(const struct timespec *time)
-{
-	return (uint64_t)time->tv_sec * 1000000000 + (uint64_t)time->tv_nsec;
-}
 
 /* The loader and the unwind tables give addresses as integers. */
 static inline void *stats_pointer(uintptr_t address)

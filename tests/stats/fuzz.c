@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "cli/record/record.h"
+#include "stats/format.h"
 
 static unsigned long accepted;
 
@@ -57,7 +58,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	json_t *profile = record_load((const char *[]){path}, 1, error, sizeof(error));
 	if (profile) {
-		require(record_has_magic(data, size), "only records to be accepted");
+		require(size >= sizeof(struct stats_header) &&
+				memcmp(data, STATS_MAGIC, strlen(STATS_MAGIC)) == 0,
+			"only records to be accepted");
 		check_document(profile);
 		accepted++;
 	} else {

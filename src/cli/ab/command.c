@@ -10,6 +10,7 @@
 
 #include "cli/ab/comparison.h"
 #include "cli/ab/metric.h"
+#include "cli/ab/view.h"
 #include "cli/base/document.h"
 #include "cli/base/progress.h"
 #include "cli/base/text.h"

@@ -251,8 +251,8 @@ json_t *comparison_document(const struct experiment *experiment, bool interrupte
 	json_t *sides = sides_array(experiment, rounds);
 	const json_t *deciding = json_array_get(sides, deciding_side(experiment));
 	json_t *warnings = allocated(json_array());
-	json_t *document = allocated(json_pack("{ss si}", "format", COMPARISON_VIEW.format,
-					       "format_version", COMPARISON_VIEW.version));
+	json_t *document = allocated(json_pack("{ss si}", "format", COMPARISON_FORMAT,
+					       "format_version", COMPARISON_VERSION));
 
 	if (rounds > 0) {
 		add_verdict(document, experiment, deciding);

@@ -1,7 +1,7 @@
 /*
  * SPDX-License-Identifier: LGPL-2.1-or-later
  *
- * comparison.h - the A/B document, which docs/ab.md describes: making it, and showing it.
+ * comparison.h - the A/B document, which docs/ab.md describes.
  */
 #ifndef CLI_COMPARISON_H
 #define CLI_COMPARISON_H
@@ -9,7 +9,10 @@
 #include <jansson.h>
 
 #include "cli/ab/experiment.h"
-#include "cli/view/view.h"
+#include "cli/base/units.h"
+
+#define COMPARISON_FORMAT  "aqsshim-ab"
+#define COMPARISON_VERSION 1
 
 /* A figure that is compared. `key` names it in samples and in results. */
 struct measure {
@@ -20,8 +23,6 @@ struct measure {
 
 /* Ends with a NULL key. */
 extern const struct measure MEASURES[];
-
-extern const struct view COMPARISON_VIEW;
 
 json_t *comparison_document(const struct experiment *experiment, bool interrupted);
 

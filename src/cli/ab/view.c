@@ -3,6 +3,8 @@
  *
  * view.c - shows an A/B document. It shows the stored results, and never judges anew.
  */
+#include "cli/ab/view.h"
+
 #include <stdlib.h>
 
 #include "cli/ab/comparison.h"
@@ -148,4 +150,4 @@ static void show(struct page *page, const json_t *document)
 	page_end(page);
 }
 
-const struct view COMPARISON_VIEW = {"aqsshim-ab", 1, check, show};
+const struct view COMPARISON_VIEW = {COMPARISON_FORMAT, COMPARISON_VERSION, check, show};

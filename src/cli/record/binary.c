@@ -14,7 +14,6 @@
 
 #include "cli/record/file.h"
 #include "cli/record/values.h"
-#include "stats/system.h"
 
 /* From the C++ ABI, whose header is not C. */
 char *__cxa_demangle(const char *mangled, char *buffer, size_t *length, int *status);

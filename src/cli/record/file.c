@@ -14,8 +14,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/record/record.h"
-
 enum {
 	/* Far above what the library writes; bounds what a damaged header can make us allocate. */
 	MAX_TABLE_BYTES = 256 << 20,
@@ -30,11 +28,6 @@ static const size_t entry_sizes[STATS_TABLES] = {
 	[STATS_SITES] = sizeof(struct stats_site),     [STATS_STACKS] = sizeof(struct stats_stack),
 	[STATS_MODULES] = sizeof(struct stats_module),
 };
-
-bool record_has_magic(const void *start, size_t length)
-{
-	return length >= RECORD_MAGIC_SIZE && memcmp(start, STATS_MAGIC, RECORD_MAGIC_SIZE) == 0;
-}
 
 int record_open_regular(const char *path)
 {
@@ -68,7 +61,8 @@ static const char *read_header(struct stats_header *header, int fd)
 		return strerror(errno);
 	if (got == 0)
 		return "the file is empty";
-	if (!record_has_magic(header, (size_t)got))
+	if ((size_t)got < sizeof(header->magic) ||
+	    memcmp(header->magic, STATS_MAGIC, sizeof(header->magic)) != 0)
 		return "not an aqsshim record file";
 	if (header->version > STATS_VERSION)
 		return "the record's format is newer than this aqsshim reads; upgrade aqsshim";

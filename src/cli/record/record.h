@@ -8,14 +8,10 @@
 #define AQS_CLI_RECORD_H
 
 #include <jansson.h>
-#include <stdbool.h>
 #include <stddef.h>
 
 #define RECORD_PROFILE_FORMAT  "aqsshim-profile"
 #define RECORD_PROFILE_VERSION 1
-
-/* How many leading bytes record_has_magic() needs. */
-#define RECORD_MAGIC_SIZE 8
 
 /*
  * Reads `count` record files, one per process, into one profile document that the caller owns.
@@ -25,8 +21,5 @@
  * `error` then holds one line, without a newline, that names the file and the cause.
  */
 json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size);
-
-/* Whether a file that starts with these `length` bytes is a record file, of any version. */
-bool record_has_magic(const void *start, size_t length);
 
 #endif

@@ -1,7 +1,7 @@
 /*
  * SPDX-License-Identifier: LGPL-2.1-or-later
  *
- * page.h - a report's text and tables, written once for both the terminal and HTML.
+ * page.h - a report's text, written once for both the terminal and HTML.
  *
  * Every string given to a page is data: it is escaped for HTML, and cannot steer a terminal.
  */
