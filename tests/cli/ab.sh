@@ -88,8 +88,8 @@ has err 'No space left'
 has out 'wall time'
 
 # Arguments stay text.
-exits 0 aqsshim ab -r 2 --json ab.json --html ab.html -- true '</title><script>"&' $'\e[31m\xff'
-holds ab.json '.command[1:] == ["</title><script>\"&", "\u001b[31m\ufffd"]'
+exits 0 aqsshim ab -r 2 --json ab.json --html ab.html -- true '</title><script>"&' $'\e[31m\xff\xe9'
+holds ab.json '.command[1:] == ["</title><script>\"&", "\u001b[31m\ufffd\ufffd"]'
 lacks ab.html '<script'
 has ab.html '&#60;script&#62;'
 lacks out $'\e'

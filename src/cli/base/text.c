@@ -107,7 +107,7 @@ static char *clean(const char *text, bool keep_controls)
 		if (length && (keep_controls || !is_control(code)))
 			end = mempcpy(end, text, length);
 		else
-			end = stpcpy(end, code == '\n' || code == '\t' ? " " : REPLACEMENT);
+			end = stpcpy(end, *text == '\n' || *text == '\t' ? " " : REPLACEMENT);
 		text += length ? length : 1;
 	}
 	*end = '\0';
