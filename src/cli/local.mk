@@ -1,4 +1,27 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
+# The reader of records and the helpers under it. The tests link them without the command.
+noinst_LTLIBRARIES += librecord.la
+librecord_la_CPPFLAGS = $(AM_CPPFLAGS) $(DW_CFLAGS) $(JANSSON_CFLAGS)
+librecord_la_LIBADD = $(DW_LIBS) $(JANSSON_LIBS) -lstdc++ -lm
+librecord_la_SOURCES = \
+	src/cli/base/document.c src/cli/base/document.h \
+	src/cli/base/message.c src/cli/base/message.h \
+	src/cli/base/options.c src/cli/base/options.h \
+	src/cli/base/progress.c src/cli/base/progress.h \
+	src/cli/base/savefile.c src/cli/base/savefile.h \
+	src/cli/base/scratch.c src/cli/base/scratch.h \
+	src/cli/base/text.c src/cli/base/text.h \
+	src/cli/base/units.c src/cli/base/units.h \
+	src/cli/record/binary.c src/cli/record/binary.h \
+	src/cli/record/file.c src/cli/record/file.h \
+	src/cli/record/locks.c src/cli/record/locks.h \
+	src/cli/record/places.c src/cli/record/places.h \
+	src/cli/record/record.c src/cli/record/record.h \
+	src/cli/record/sites.c src/cli/record/sites.h \
+	src/cli/record/source.c src/cli/record/source.h \
+	src/cli/record/values.c src/cli/record/values.h \
+	src/cli/record/wrappers.c src/cli/record/wrappers.h
+
 bin_PROGRAMS += aqsshim
 aqsshim_SOURCES = \
 	src/cli/ab/command.c \
@@ -10,14 +33,6 @@ aqsshim_SOURCES = \
 	src/cli/ab/plots.c src/cli/ab/plots.h \
 	src/cli/ab/trial.c \
 	src/cli/ab/view.c src/cli/ab/view.h \
-	src/cli/base/document.c src/cli/base/document.h \
-	src/cli/base/message.c src/cli/base/message.h \
-	src/cli/base/options.c src/cli/base/options.h \
-	src/cli/base/progress.c src/cli/base/progress.h \
-	src/cli/base/savefile.c src/cli/base/savefile.h \
-	src/cli/base/scratch.c src/cli/base/scratch.h \
-	src/cli/base/text.c src/cli/base/text.h \
-	src/cli/base/units.c src/cli/base/units.h \
 	src/cli/commands.h \
 	src/cli/launch/child.c src/cli/launch/child.h \
 	src/cli/launch/descendants.c src/cli/launch/descendants.h \

@@ -5,64 +5,25 @@
 #include "cli/record/values.h"
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-enum {
-	LONGEST_CHARACTER = 4,
-};
-
-static const char replacement[] = "\xef\xbf\xbd";
-
-/* The size of the character at `text`, or 0 if Jansson would refuse it. */
-static size_t character_size(const char *text, size_t left)
-{
-	for (size_t size = 1; size <= LONGEST_CHARACTER && size <= left; size++) {
-		json_t *probe = json_stringn(text, size);
-
-		if (probe) {
-			json_decref(probe);
-			return size;
-		}
-	}
-	return 0;
-}
+#include "cli/base/document.h"
+#include "cli/base/text.h"
 
 json_t *record_text(const char *text, size_t limit)
 {
-	size_t length = strnlen(text, limit);
-	json_t *value = json_stringn(text, length);
-	if (value)
-		return value;
-
-	char *repaired = malloc(length * strlen(replacement) + 1);
-	char *end = repaired;
-	if (!repaired)
-		return NULL;
-	for (size_t done = 0; done < length;) {
-		size_t size = character_size(text + done, length - done);
-
-		end = size > 0 ? mempcpy(end, text + done, size) : stpcpy(end, replacement);
-		done += size > 0 ? size : 1;
-	}
-	value = json_stringn(repaired, (size_t)(end - repaired));
-	free(repaired);
-	return value;
+	return record_format("%.*s", (int)limit, text);
 }
 
 json_t *record_format(const char *format, ...)
 {
 	va_list arguments;
-	char *text;
 
 	va_start(arguments, format);
-	int length = vasprintf(&text, format, arguments);
+	char *text = text_format_va(format, arguments);
 	va_end(arguments);
-	if (length < 0)
-		return NULL;
 
-	json_t *value = record_text(text, (size_t)length);
+	json_t *value = document_string(text);
 	free(text);
 	return value;
 }
