@@ -30,8 +30,11 @@ static char *short_options(const struct options *options)
 int options_next(const struct options *options)
 {
 	char *letters = short_options(options);
+	int before = optind;
 	int found = getopt_long(options->argc, options->argv, letters, options->known, NULL);
 	const char *word = options->argv[optind - 1];
+	/* Inside a cluster such as -xy, optind stays put and `word` is the argument before. */
+	bool is_long = optind > before && text_starts_with(word, "--");
 
 	free(letters);
 	if (found == 'h') {
@@ -40,8 +43,10 @@ int options_next(const struct options *options)
 	}
 	if (found == ':')
 		usage_error(options->argv[0], "%s needs a value", word);
-	if (found == '?' && optopt && !text_starts_with(word, "--"))
+	if (found == '?' && !is_long)
 		usage_error(options->argv[0], "unknown option '-%c'", optopt);
+	if (found == '?' && optopt)
+		usage_error(options->argv[0], "%.*s takes no value", (int)strcspn(word, "="), word);
 	if (found == '?')
 		usage_error(options->argv[0], "unknown option '%s'", word);
 	return found;
