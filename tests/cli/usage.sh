@@ -57,4 +57,7 @@ refused 'bad --metric' ab --metric '(' true
 refused 'need --metric' ab --lower-is-better true
 refused 'cannot read missing' ab --input missing true
 refused 'regular file' ab --input . true
-refused 'same file' ab --json x --html x true
+for name in x ./x tmp/../x; do
+	refused 'same file' ab --json x --html "$name" true
+done
+refused 'same file' ab --json - --html /dev/stdout true

@@ -6,10 +6,12 @@
 #include "cli/view/output.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "cli/base/savefile.h"
+#include "cli/base/text.h"
 
 enum {
 	TOP_TERMINAL = 10,
@@ -32,6 +34,33 @@ static bool same_file(const char *one, const char *other)
 	       first.st_ino == second.st_ino;
 }
 
+/* One spelling for all names of a file that need not exist yet. The caller frees it. */
+static char *full_name(const char *path)
+{
+	const char *name = basename(path);
+	char *folder = text_format("%.*s.", (int)(name - path), path);
+	char *real = realpath(folder, NULL);
+	char *full = text_format("%s/%s", real ? real : folder, name);
+
+	free(real);
+	free(folder);
+	return full;
+}
+
+static bool same_destination(const char *one, const char *other)
+{
+	if (is_stdout(one) || is_stdout(other))
+		return is_stdout(one) && is_stdout(other);
+
+	char *first = full_name(one);
+	char *second = full_name(other);
+	bool same = strcmp(first, second) == 0 || same_file(one, other);
+
+	free(second);
+	free(first);
+	return same;
+}
+
 void output_option(struct output *output, const struct options *options, int option)
 {
 	if (option == OUTPUT_TOP)
@@ -42,8 +71,7 @@ void output_option(struct output *output, const struct options *options, int opt
 		output->json = optarg;
 	else
 		output->html = optarg;
-	if (output->json && output->html &&
-	    (strcmp(output->json, output->html) == 0 || same_file(output->json, output->html)))
+	if (output->json && output->html && same_destination(output->json, output->html))
 		usage_error(options->argv[0], "--json and --html name the same file");
 }
 
