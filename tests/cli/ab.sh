@@ -19,6 +19,7 @@ done
 lacks out '^noise'
 is err ''
 holds ab.json '.measure == "wall_ns" and .rounds == 4 and [.modes[].mode] == ["none", "fast"]'
+holds ab.json 'has("failure") and .failure == null'
 holds ab.json '[.modes[].samples[].sequence] == [1, 4, 6, 7, 2, 3, 5, 8]'
 holds ab.json 'all(.modes[].samples[]; .wall_ns >= 2e7 and .peak_rss_bytes > 1e5 and
 	.context_switches > 0 and .cpu_ns == .user_ns + .system_ns and .cpu_ns > 0)'
@@ -60,7 +61,31 @@ holds out 'all(.modes[].samples[]; .metric == 42)'
 
 exits 0 aqsshim ab -r 1 cat <&-
 
-# A failure gives no verdict, and leaves an earlier file alone.
+# A failure gives no verdict, but the timed runs before it are shown and saved.
+# fails_at RUN SCRIPT OPTION...: the program prints 100, but that run is the script instead.
+fails_at() {
+	rm -f runs
+	exits 1 aqsshim ab -w 0 --json ab.json "${@:3}" -- \
+		sh -c 'echo >>runs; [ "$(wc -l <runs)" = "$0" ] || set "echo 100"; eval "$1"' "$1" "$2"
+	is <(wc -l <runs) "$1"
+	holds ab.json "([.modes[].samples[]] | length) == $1 - 1 and .interrupted == false"
+	holds ab.json 'any(., .modes[]; has("verdict") or has("summary")) | not'
+	is <(tail -n 1 err) "aqsshim: $(jq -r .failure ab.json)"
+	is <(tail -n 1 out) "There is no verdict: $(jq -r .failure ab.json)."
+	mv out shown
+	exits 0 aqsshim report ab.json
+	is out "$(<shown)"
+}
+fails_at 6 'exit 3' --profile --html ab.html
+holds ab.json '.rounds == 2 and .modes[1].results.wall_ns.ratio > 0 and (has("profiles") | not)'
+has out '^Failed after 2 of 10 rounds'
+has out 'wall time'
+has ab.html 'no verdict: the command without the shim exited with status 3'
+fails_at 2 'echo none' --metric '\d+'
+holds ab.json '.rounds == 0 and .modes[0].samples[0].metric == 100'
+has out 'fast mode printed no number'
+
+# Before the first of them there is nothing to save, and an earlier file is left alone.
 echo earlier >ab.json
 exits 1 aqsshim ab --json ab.json -- sh -c '[ -z "$AQSSHIM_MODE" ] || { echo broken >&2; exit 3; }'
 has err '^broken$'

@@ -216,18 +216,27 @@ static int add_profiles(json_t *document, const struct experiment *experiment)
 	return status;
 }
 
+static bool has_samples(const struct experiment *experiment)
+{
+	for (size_t i = 0; i < experiment->side_count; i++)
+		if (experiment->sides[i].count > 0)
+			return true;
+	return false;
+}
+
 static int compare(struct request *request)
 {
 	int status = experiment_run(&request->experiment);
 
 	progress_clear();
-	if (status)
+	/* With nothing to save, an earlier file is worth more than a new one. */
+	if (status && !has_samples(&request->experiment))
 		return status;
 
 	json_t *document = comparison_document(&request->experiment, child_interruption() != 0);
 
 	/* The timed runs stand even if a profile fails. */
-	if (request->profile)
+	if (request->profile && !status)
 		status = add_profiles(document, &request->experiment);
 	if (!output_write(&request->output, &COMPARISON_VIEW, document, stdout))
 		status = EXIT_FAILURE;
@@ -255,6 +264,7 @@ int ab_command(int argc, char **argv)
 	}
 	for (size_t i = 0; i < experiment->side_count; i++)
 		free(experiment->sides[i].samples);
+	free(experiment->failure);
 	if (experiment->metric)
 		regfree(&experiment->metric_regex);
 	shim_close(&experiment->shim);

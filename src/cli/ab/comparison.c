@@ -169,6 +169,12 @@ static void add_verdict(json_t *object, const struct experiment *experiment, con
 	free(summary);
 }
 
+/* A program that failed is not called faster, whatever its earlier runs showed. */
+static bool has_verdict(const struct experiment *experiment, size_t rounds)
+{
+	return rounds > 0 && !experiment->failure;
+}
+
 static json_t *sides_array(const struct experiment *experiment, size_t rounds)
 {
 	json_t *sides = allocated(json_array());
@@ -184,7 +190,7 @@ static json_t *sides_array(const struct experiment *experiment, size_t rounds)
 		json_array_append_new(sides, object);
 		member_set(object, "results",
 			   results_object(experiment, json_array_get(sides, 0), object, rounds));
-		if (i > 0 && rounds > 0)
+		if (i > 0 && has_verdict(experiment, rounds))
 			add_verdict(object, experiment, object);
 	}
 	return sides;
@@ -254,7 +260,7 @@ json_t *comparison_document(const struct experiment *experiment, bool interrupte
 	json_t *document = allocated(json_pack("{ss si}", "format", COMPARISON_FORMAT,
 					       "format_version", COMPARISON_VERSION));
 
-	if (rounds > 0) {
+	if (has_verdict(experiment, rounds)) {
 		add_verdict(document, experiment, deciding);
 		member_set(document, "verdict_mode", json_string(member_text(deciding, "mode")));
 	}
@@ -264,6 +270,7 @@ json_t *comparison_document(const struct experiment *experiment, bool interrupte
 	member_set(document, "warnings", warnings);
 	member_set(document, "rounds", json_integer((json_int_t)rounds));
 	member_set(document, "interrupted", json_boolean(interrupted));
+	member_set(document, "failure", optional_string(experiment->failure));
 	member_set(document, "modes", sides);
 	return document;
 }

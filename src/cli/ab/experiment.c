@@ -10,6 +10,7 @@
 #include "cli/ab/estimate.h"
 #include "cli/base/message.h"
 #include "cli/base/progress.h"
+#include "cli/base/text.h"
 
 int experiment_run(struct experiment *experiment)
 {
@@ -34,6 +35,8 @@ int experiment_run(struct experiment *experiment)
 
 		int status = experiment_trial(experiment, side->mode, NULL, &sample);
 
+		if (status)
+			experiment->failure = text_format("%s", latest_complaint());
 		if (status || child_interruption())
 			return status;
 		if (timed)

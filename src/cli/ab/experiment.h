@@ -45,12 +45,16 @@ struct experiment {
 	struct shim shim;
 	struct side sides[SIDES_MAX];
 	size_t side_count;
+	char *failure; /* why the rounds could not go on, or NULL */
 };
 
-/* Takes the samples. Returns 0, also when interrupted, or an exit status after a complaint. */
+/*
+ * Takes the samples. Returns 0, also when interrupted, or an exit status after a complaint, which
+ * is then also in `failure`. The samples taken until then stay.
+ */
 int experiment_run(struct experiment *experiment);
 
-/* One run of the command in `mode`, recording lock statistics if `records` is a path. Likewise. */
+/* One run in `mode`, recording lock statistics if `records` is a path. Returns as above. */
 int experiment_trial(const struct experiment *experiment, const char *mode, const char *records,
 		     struct sample *sample);
 

@@ -11,6 +11,7 @@
 #include "cli/ab/contention.h"
 #include "cli/ab/plots.h"
 #include "cli/base/document.h"
+#include "cli/base/text.h"
 #include "cli/view/table.h"
 
 static bool check(json_t *document, json_error_t *error)
@@ -43,6 +44,7 @@ static void show_setting(struct page *page, const json_t *document)
 	const json_t *host = json_object_get(document, "host");
 	double rounds = member_number(document, "rounds");
 	double cpus = member_number(host, "cpus");
+	bool failed = *member_text(document, "failure");
 
 	page_line(page, TONE_FAINT, "%s run%s of each side on %s CPU%s (%s, glibc %s)",
 		  units_count(rounds).text, rounds == 1 ? "" : "s", units_count(cpus).text,
@@ -54,9 +56,9 @@ static void show_setting(struct page *page, const json_t *document)
 										       : "lower");
 	if (*member_text(document, "only"))
 		page_line(page, TONE_FAINT, "AQSSHIM_ONLY=%s", member_text(document, "only"));
-	if (json_object_get(document, "interrupted") == json_true())
-		page_line(page, TONE_WARNING, "Interrupted after %s of %s rounds.",
-			  units_count(rounds).text,
+	if (failed || json_object_get(document, "interrupted") == json_true())
+		page_line(page, TONE_WARNING, "%s after %s of %s rounds.",
+			  failed ? "Failed" : "Interrupted", units_count(rounds).text,
 			  units_count(member_number(document, "runs")).text);
 	view_warnings(page, document);
 }
@@ -95,7 +97,8 @@ static void show_side(struct page *page, const json_t *document, const json_t *b
 			add_result(&table, measure, comparison_result(baseline, measure),
 				   comparison_result(side, measure));
 	table_finish(&table, page);
-	if (!member_is(document, "verdict_mode", member_text(side, "mode")))
+	if (*member_text(side, "summary") &&
+	    !member_is(document, "verdict_mode", member_text(side, "mode")))
 		page_line(page, TONE_PLAIN, "  %s", member_text(side, "summary"));
 }
 
@@ -118,7 +121,15 @@ static void show_lone_runs(struct page *page, const json_t *sides)
 static void show_conclusion(struct page *page, const json_t *document)
 {
 	const char *summary = member_text(document, "summary");
+	const char *failure = member_text(document, "failure");
 
+	if (*failure) {
+		char *sentence = text_format("There is no verdict: %s.", failure);
+
+		page_banner(page, TONE_BAD, sentence);
+		free(sentence);
+		return;
+	}
 	page_banner(page, tone_of(document, "verdict", "faster", "slower"),
 		    *summary ? summary : "No round was finished, so there is nothing to compare.");
 }

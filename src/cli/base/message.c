@@ -12,14 +12,16 @@
 #include "cli/base/progress.h"
 #include "cli/base/text.h"
 
+static char *latest;
+
 PRINTF_LIKE(1, 0) static void complain_va(const char *pattern, va_list arguments)
 {
 	char *raw = text_format_va(pattern, arguments);
-	char *line = text_printable(raw);
 
+	free(latest);
+	latest = text_printable(raw);
 	progress_clear();
-	fprintf(stderr, "aqsshim: %s\n", line);
-	free(line);
+	fprintf(stderr, "aqsshim: %s\n", latest);
 	free(raw);
 }
 
@@ -30,6 +32,11 @@ void complain(const char *pattern, ...)
 	va_start(arguments, pattern);
 	complain_va(pattern, arguments);
 	va_end(arguments);
+}
+
+const char *latest_complaint(void)
+{
+	return latest;
 }
 
 void usage_error(const char *subcommand, const char *pattern, ...)

@@ -19,6 +19,9 @@ enum {
 /* Prints "aqsshim: ..." as one line on stderr. */
 void complain(const char *pattern, ...) PRINTF_LIKE(1, 2);
 
+/* That line without its prefix, until the next complaint. NULL before the first. */
+const char *latest_complaint(void);
+
 /* Complains, points at the help of `subcommand` (NULL: the main help), and exits. */
 _Noreturn void usage_error(const char *subcommand, const char *pattern, ...) PRINTF_LIKE(2, 3);
 
