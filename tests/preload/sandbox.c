@@ -233,3 +233,34 @@ CASE_FOR(failing_mmap_breaks_nothing, ALL, "locks barrier")
 	OK(lock_release(&gate));
 	join_all(waiters, count);
 }
+
+/* Read on the other clock, a monotonic deadline is long past and a real-time one decades off. */
+static int wait_on_shared_cond_without_memory(void *unused)
+{
+	clockid_t clock = variant_is("monotonic") ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+	struct timespec past = after_us(clock, 0);
+	struct timespec far = after_us(clock, AN_HOUR);
+	pthread_condattr_t attributes;
+
+	(void)unused;
+	OK(pthread_condattr_init(&attributes));
+	OK(pthread_condattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED));
+	OK(pthread_condattr_setclock(&attributes, clock));
+	OK(pthread_cond_init(&monitor.cond, &attributes));
+	lock_init(&monitor.lock, "errorcheck");
+	refuse_memory();
+	OK(lock_take(&monitor.lock));
+	EQUAL(pthread_cond_timedwait(&monitor.cond, &monitor.lock.mutex, &past), ETIMEDOUT);
+	/* Nobody signals: with no memory to wait in, the call wakes spuriously. */
+	OK(pthread_cond_timedwait(&monitor.cond, &monitor.lock.mutex, &far));
+	return lock_release(&monitor.lock);
+}
+
+CASE_FOR(shared_cond_keeps_its_clock_without_memory, CORE, "realtime monotonic")
+{
+	static struct task *waiters[MOST_WAITERS];
+	static struct lock gate;
+
+	exhaust_memory(&gate, waiters);
+	OK(in_thread(wait_on_shared_cond_without_memory, NULL));
+}

@@ -3,6 +3,7 @@
  * fork.c - tests that a child ignores its parent's waiters. The ghosts are nodes
  * without threads, since the sanitizers allow no threads after a threaded fork.
  */
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -59,6 +60,47 @@ START_TEST(each_generation_has_its_own_identity_and_nodes)
 }
 END_TEST
 
+/* The kernel wipes only anonymous memory, so a file behind the page stands in for an old kernel. */
+static void refuse_wiping(void)
+{
+	int file = memfd_create("identity", 0);
+
+	ck_assert_int_eq(ftruncate(file, sizeof(aqs_wiped_page)), 0);
+	ck_assert_ptr_eq(mmap(&aqs_wiped_page, sizeof(aqs_wiped_page), PROT_READ | PROT_WRITE,
+			      MAP_PRIVATE | MAP_FIXED, file, 0),
+			 &aqs_wiped_page);
+	ck_assert(!aqs_os_wipe_on_fork(&aqs_wiped_page, sizeof(aqs_wiped_page)));
+}
+
+static __attribute__((noinline)) pid_t ask_identity_in_vfork_child(void)
+{
+	pid_t child = vfork(); /* NOLINT(clang-analyzer-security.insecureAPI.vfork): the subject */
+
+	if (child == 0) {
+		aqs_identity(); /* NOLINT(clang-analyzer-unix.Vfork) */
+		_exit(0);
+	}
+	return child;
+}
+
+/* Both children have a new pid, but one of them runs in memory that its parent still uses. */
+START_TEST(without_wiping_fork_renews_the_identity_and_vfork_does_not)
+{
+	int status;
+
+	refuse_wiping();
+	ghost = aqs_pool_get();
+	in_child(expect_new_identity);
+
+	pid_t child = ask_identity_in_vfork_child();
+
+	ck_assert_int_eq(waitpid(child, &status, 0), child);
+	ck_assert_int_eq(status, 0);
+	ck_assert_uint_eq(aqs_identity(), parent_identity);
+	ck_assert_ptr_eq(aqs_pool_find(ghost->ref), ghost);
+}
+END_TEST
+
 static void lock_once(int number)
 {
 	(void)number;
@@ -97,5 +139,6 @@ END_TEST
 void add_fork_tests(TCase *tests)
 {
 	tcase_add_test(tests, each_generation_has_its_own_identity_and_nodes);
+	tcase_add_test(tests, without_wiping_fork_renews_the_identity_and_vfork_does_not);
 	add_in_both_modes(tests, a_child_serves_only_its_own_waiters);
 }
