@@ -5,6 +5,8 @@ core_algorithm_sources = \
 	src/core/acquire.h \
 	src/core/condition.c \
 	src/core/condition.h \
+	src/core/gate.c \
+	src/core/gate.h \
 	src/core/hash.h \
 	src/core/kernel.h \
 	src/core/node.c \

@@ -11,6 +11,7 @@
 
 #include <errno.h>
 
+#include "core/gate.h"
 #include "core/process.h"
 
 #define PHASE  7U
@@ -18,6 +19,7 @@
 #define NUDGED 16U
 #define PIN    32U /* at most two at once: a signaller's and a server's */
 #define PINS   (3 * PIN)
+#define GATED  128U /* it may be asleep at its gate instead, unless it is PARKED too */
 
 static enum aqs_phase phase_of(uint32_t status)
 {
@@ -85,6 +87,18 @@ static int park(struct aqs_node *node, uint32_t status, const struct aqs_deadlin
 	return aqs_os_futex_wait(&node->status, status | PARKED, deadline, cancellable);
 }
 
+/* Once in a wait at most, so that the gate's other users cannot keep waking us. */
+static int park_at_gate(struct aqs_node *node, uint32_t status, const struct aqs_request *request)
+{
+	uint32_t ticket = aqs_gate_ticket(request->sync);
+
+	/* Relaxed: the unpin either sees GATED or makes this swap fail. */
+	if (!swap(node, status, status | GATED, memory_order_relaxed))
+		return 0;
+	aqs_self.parks++;
+	return aqs_gate_wait(request, ticket);
+}
+
 int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
 		   struct aqs_patience *patience, enum aqs_phase *phase)
 {
@@ -100,7 +114,9 @@ int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
 		if (patience && aqs_patience_wait(patience))
 			continue;
 
-		int error = park(node, status, request->deadline, request->cancellable);
+		int error = request->policy->releases_together && !(status & (GATED | PARKED))
+				    ? park_at_gate(node, status, request)
+				    : park(node, status, request->deadline, request->cancellable);
 
 		if (error == ETIMEDOUT || (error == EINTR && request->interruptible))
 			return error;
@@ -169,11 +185,15 @@ void aqs_node_put_back(struct aqs_node *node)
 		aqs_os_futex_wake(&node->status);
 }
 
-bool aqs_node_unpin(struct aqs_node *node)
+enum aqs_wake_up aqs_node_unpin(struct aqs_node *node)
 {
 	uint32_t status = drop_pin(node);
 
-	return !has_outcome(status) || !(status & PARKED) || aqs_os_futex_wake(&node->status);
+	if (!has_outcome(status))
+		return AQS_DELIVERED;
+	if (status & PARKED)
+		return aqs_os_futex_wake(&node->status) ? AQS_DELIVERED : AQS_MISSED;
+	return status & GATED ? AQS_AT_GATE : AQS_DELIVERED;
 }
 
 bool aqs_node_recall(struct aqs_node *node)

@@ -123,8 +123,13 @@ void aqs_node_amend(struct aqs_node *node, enum aqs_phase phase);
 /* Undoes a claim. */
 void aqs_node_put_back(struct aqs_node *node);
 
-/* Returns false if the waiter should have been asleep in the kernel, and was not. */
-bool aqs_node_unpin(struct aqs_node *node);
+enum aqs_wake_up {
+	AQS_DELIVERED, /* or not yet due */
+	AQS_MISSED,    /* the waiter should have been asleep in the kernel, and was not */
+	AQS_AT_GATE,   /* the caller must open it */
+};
+
+enum aqs_wake_up aqs_node_unpin(struct aqs_node *node);
 
 /* Pins a node again, unless its waiter has taken the outcome. It may be a new waiter by now. */
 bool aqs_node_recall(struct aqs_node *node);

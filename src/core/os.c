@@ -75,6 +75,11 @@ bool aqs_os_futex_wake(_Atomic uint32_t *word)
 	return aqs_kernel(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0) > 0;
 }
 
+void aqs_os_futex_wake_all(_Atomic uint32_t *word)
+{
+	aqs_kernel(SYS_futex, (long)word, FUTEX_WAKE_PRIVATE, INT32_MAX, 0, 0, 0);
+}
+
 void aqs_os_yield(void)
 {
 	aqs_kernel(SYS_sched_yield, 0, 0, 0, 0, 0, 0);

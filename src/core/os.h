@@ -55,6 +55,7 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 
 /* Returns whether a thread was asleep on the word. */
 bool aqs_os_futex_wake(_Atomic uint32_t *word);
+void aqs_os_futex_wake_all(_Atomic uint32_t *word);
 
 void aqs_os_yield(void);
 

@@ -7,6 +7,7 @@
  */
 #include "core/release.h"
 
+#include "core/gate.h"
 #include "core/queue.h"
 
 /* Moves a signalled node to its mutex, and wakes someone if that is free. */
@@ -48,15 +49,22 @@ int aqs_update(struct aqs_sync *sync, const struct aqs_policy *policy,
 {
 	CDS_LIST_HEAD(claimed);
 	int error = aqs_serve(sync, policy, change, &claimed);
+	bool gated = false;
 
 	while (!cds_list_empty(&claimed)) {
 		struct aqs_node *node = aqs_node_shift(&claimed);
 
 		if (aqs_node_phase(node) == AQS_QUEUED)
 			transfer(node, &claimed);
-		if (!aqs_node_unpin(node))
+
+		enum aqs_wake_up wake_up = aqs_node_unpin(node);
+
+		if (wake_up == AQS_MISSED)
 			pass_over(node, &claimed);
+		gated |= wake_up == AQS_AT_GATE;
 	}
+	if (gated)
+		aqs_gate_open(sync);
 	return error;
 }
 

@@ -95,6 +95,8 @@ struct aqs_policy {
 	bool always_fair;
 	/* A release makes room for one thread, however much room the state shows. */
 	bool releases_singly;
+	/* Waiters are granted all at once, so sleep at a gate. Needs always_fair. */
+	bool releases_together;
 };
 
 /* One attempt to acquire, described by the caller. */

@@ -41,6 +41,7 @@ static const struct aqs_policy policy = {
 	.waiter_bits = ~(LEAVER - 1),
 	.napping_flag = NAPPED,
 	.always_fair = true,
+	.releases_together = true,
 };
 
 /*

@@ -35,6 +35,12 @@ plant 'a waiter in a handler is not passed over' mutex/held-in-handler fast dead
 plant 'a spinning waiter uses up the wake-up' mutex/held-before-parking fast deadlock \
 	core/serve.c 'phase == AQS_WOKEN && !aqs_node_is_parked(node)' '0'
 
+plant 'a gate is opened unseen' barrier/two-threads fast deadlock \
+	core/gate.c 'atomic_fetch_add_explicit(gate_of(sync), 1, memory_order_release);' ';'
+
+plant 'a gate lets only one through' barrier/three-threads fast deadlock \
+	core/gate.c 'aqs_os_futex_wake_all(' 'aqs_os_futex_wake('
+
 # Exclusion, order and permits
 
 plant 'a writer ignores readers' rwlock/mixed fast "$race" \

@@ -77,7 +77,7 @@ START_TEST(a_grant_is_recalled_only_until_it_is_taken)
 	ck_assert_int_eq(look(), ETIMEDOUT);
 	ck_assert(!aqs_node_recall(node));
 	ck_assert(aqs_node_claim(node, AQS_GRANTED));
-	ck_assert_msg(!aqs_node_unpin(node), "the kernel cannot have had this waiter");
+	ck_assert_msg(aqs_node_unpin(node) == AQS_MISSED, "the kernel cannot have had this waiter");
 	ck_assert(aqs_node_recall(node));
 	aqs_node_amend(node, AQS_WOKEN);
 	ck_assert_int_eq(look(), ETIMEDOUT);

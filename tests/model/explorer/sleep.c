@@ -87,21 +87,35 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 	return error;
 }
 
-bool aqs_os_futex_wake(_Atomic uint32_t *word)
+static int wake(const void *word, int most)
 {
-	self->code = __builtin_return_address(0);
+	int woken = 0;
+
 	thread_step();
 	simulate_contact(word);
 	for (struct thread *thread = threads; thread < threads + MODEL_THREADS; thread++) {
-		if (is_asleep(thread) && thread->futex == (const void *)word) {
+		if (woken < most && is_asleep(thread) && thread->futex == word) {
 			TRACE("wakes thread %d", thread->id);
 			meet(thread);
 			rouse(thread, 0);
-			return true;
+			woken++;
 		}
 	}
-	TRACE("finds nobody asleep on %p", (void *)word);
-	return false;
+	if (!woken)
+		TRACE("finds nobody asleep on %p", word);
+	return woken;
+}
+
+bool aqs_os_futex_wake(_Atomic uint32_t *word)
+{
+	self->code = __builtin_return_address(0);
+	return wake((const void *)word, 1);
+}
+
+void aqs_os_futex_wake_all(_Atomic uint32_t *word)
+{
+	self->code = __builtin_return_address(0);
+	wake((const void *)word, MODEL_THREADS);
 }
 
 bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
