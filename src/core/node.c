@@ -145,7 +145,7 @@ enum aqs_phase aqs_node_phase(const struct aqs_node *node)
 
 bool aqs_node_is_parked(const struct aqs_node *node)
 {
-	return peek(node) & PARKED;
+	return peek(node) & (PARKED | GATED);
 }
 
 static bool move(struct aqs_node *node, enum aqs_phase phase, uint32_t pins)

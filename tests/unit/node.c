@@ -2,6 +2,7 @@
 /* node.c - tests of a node's phases and pins, with one thread in both roles where it can be. */
 #include "support.h"
 
+static const struct aqs_policy policy;
 static struct aqs_sync sync;
 static struct aqs_node *node;
 static enum aqs_phase outcome;
@@ -17,8 +18,9 @@ static void prepare(enum aqs_phase phase)
 static int look(void)
 {
 	const struct aqs_deadline past = {.clock = CLOCK_MONOTONIC};
+	const struct aqs_request request = {.policy = &policy, .deadline = &past};
 
-	return aqs_node_await(node, &(struct aqs_request){.deadline = &past}, NULL, &outcome);
+	return aqs_node_await(node, &request, NULL, &outcome);
 }
 
 START_TEST(an_outcome_waits_for_the_last_pin)
@@ -88,6 +90,23 @@ START_TEST(a_grant_is_recalled_only_until_it_is_taken)
 }
 END_TEST
 
+START_TEST(a_waiter_sleeps_at_its_gate_only_once)
+{
+	const struct aqs_policy together = {.always_fair = true, .releases_together = true};
+	const struct aqs_deadline past = {.clock = CLOCK_MONOTONIC};
+	const struct aqs_request request = {.sync = &sync, .policy = &together, .deadline = &past};
+
+	prepare(AQS_QUEUED);
+	for (int sleeps = 0; sleeps <= _i; sleeps++)
+		ck_assert_int_eq(aqs_node_await(node, &request, NULL, &outcome), ETIMEDOUT);
+	ck_assert(aqs_node_claim(node, AQS_GRANTED));
+	/* A miss shows that the wake-up went to the node's own word. */
+	ck_assert_int_eq(aqs_node_unpin(node), _i ? AQS_MISSED : AQS_AT_GATE);
+	ck_assert_int_eq(aqs_node_await(node, &request, NULL, &outcome), 0);
+	ck_assert_int_eq(outcome, AQS_GRANTED);
+}
+END_TEST
+
 START_TEST(a_nudge_reaches_only_its_own_condition)
 {
 	static struct aqs_sync other;
@@ -110,5 +129,6 @@ void add_node_tests(TCase *tests)
 	tcase_add_test(tests, a_claimed_node_cannot_be_withdrawn);
 	tcase_add_test(tests, putting_back_lets_a_withdrawal_finish);
 	tcase_add_test(tests, a_grant_is_recalled_only_until_it_is_taken);
+	tcase_add_loop_test(tests, a_waiter_sleeps_at_its_gate_only_once, 0, 2);
 	tcase_add_test(tests, a_nudge_reaches_only_its_own_condition);
 }
