@@ -207,6 +207,42 @@ static void check_nested(struct totals totals)
 	check_one(totals);
 }
 
+/* Each link is found through the last, so a new holder takes its cache misses one by one. */
+static struct link {
+	struct link *next;
+	uint64_t visits;
+} APART *chain;
+
+static void setup_chain(void)
+{
+	setup_one();
+	for (unsigned i = 0; i < settings.size; i++) {
+		struct link *link = allocate(1 + i % 7, sizeof(*link));
+
+		link->next = chain;
+		chain = link;
+	}
+}
+
+static inline void walk_and_unlock(void)
+{
+	for (struct link *link = chain; link; link = link->next)
+		link->visits++;
+	unlock();
+}
+
+static void work_chain(struct worker *self)
+{
+	compete(self, lock, walk_and_unlock);
+}
+
+static void check_chain(struct totals totals)
+{
+	check_one(totals);
+	for (const struct link *link = chain; link; link = link->next)
+		expect_equal("visits to a link", link->visits, totals.ops);
+}
+
 const struct workload lock_workloads[] = {
 	{"mutex", "one mutex", 8, 0, setup_one, work_mutex, check_one, NULL},
 	{"trylock", "one mutex, tried four times before blocking", 8, 0, setup_one, work_trylock,
@@ -221,5 +257,7 @@ const struct workload lock_workloads[] = {
 	{"many", "one of --size mutexes, at random", 8, 0, setup_many, work_many, check_many, NULL},
 	{"nested", "one of --size mutexes, and inside it a common one", 8, 0, setup_many,
 	 work_nested, check_nested, NULL},
+	{"chain", "one mutex over a linked list of --size cache lines", 8, 0, setup_chain,
+	 work_chain, check_chain, NULL},
 	{0},
 };

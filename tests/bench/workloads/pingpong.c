@@ -60,15 +60,30 @@ static void work_cond(struct worker *self)
 	}
 }
 
-/* Busy-waits through the mutex: nearly every acquisition achieves nothing. */
+/* Busy-waits through the mutex, and returns holding it: most acquisitions achieve nothing. */
+static void poll_for_turn(const struct worker *self)
+{
+	MUST(pthread_mutex_lock(&mutex));
+	while (game.turn != self->id) {
+		MUST(pthread_mutex_unlock(&mutex));
+		MUST(pthread_mutex_lock(&mutex));
+	}
+}
+
+/* With outside work, a thread does it during its turn, and locks again to pass the turn on. */
 static void work_polling(struct worker *self)
 {
 	unsigned next = (self->id + 1) % settings.threads;
 
 	for (bool playing = true; playing;) {
-		MUST(pthread_mutex_lock(&mutex));
-		if (game.turn == self->id)
-			playing = play(self, next);
+		poll_for_turn(self);
+		if (settings.outside) {
+			MUST(pthread_mutex_unlock(&mutex));
+			work_outside(self);
+			MUST(pthread_mutex_lock(&mutex));
+		}
+		self->value = do_steps(self->value, settings.inside);
+		playing = play(self, next);
 		MUST(pthread_mutex_unlock(&mutex));
 	}
 }

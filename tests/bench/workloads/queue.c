@@ -55,25 +55,37 @@ static uint64_t ring_pop(void)
 	return item;
 }
 
-static bool timed;
+static enum {
+	UNTIMED,
+	TIMED,
+	POLLED
+} waits;
 
 static void await(pthread_cond_t *cond)
 {
-	if (!timed) {
+	if (waits == UNTIMED) {
 		MUST(pthread_cond_wait(cond, &mutex));
-		return;
+	} else if (waits == POLLED) {
+		MUST(pthread_mutex_unlock(&mutex));
+		MUST(pthread_mutex_lock(&mutex));
+	} else {
+		struct timespec deadline = deadline_after(WAIT_TIMEOUT_NS);
+		int status = pthread_cond_timedwait(cond, &mutex, &deadline);
+
+		if (status != ETIMEDOUT)
+			must_be_zero(status, "pthread_cond_timedwait");
 	}
-
-	struct timespec deadline = deadline_after(WAIT_TIMEOUT_NS);
-	int status = pthread_cond_timedwait(cond, &mutex, &deadline);
-
-	if (status != ETIMEDOUT)
-		must_be_zero(status, "pthread_cond_timedwait");
 }
 
 static void setup_timed(void)
 {
-	timed = true;
+	waits = TIMED;
+	setup();
+}
+
+static void setup_polled(void)
+{
+	waits = POLLED;
 	setup();
 }
 
@@ -179,6 +191,8 @@ const struct workload queue_workloads[] = {
 	{"queue", "a bounded queue made of a mutex and two conditions", 8, 2, setup, work_cond,
 	 check, NULL},
 	{"timed-queue", "the same, waiting with a 1 ms timeout", 8, 2, setup_timed, work_cond,
+	 check, NULL},
+	{"poll-queue", "the same, busy-waiting through the mutex", 2, 2, setup_polled, work_cond,
 	 check, NULL},
 	{"sem-queue", "a bounded queue made of a mutex and two semaphores", 8, 2, setup,
 	 work_semaphore, check, NULL},
