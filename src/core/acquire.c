@@ -2,9 +2,9 @@
 /*
  * acquire.c - the one acquire loop.
  *
- *   compete --> enqueue --> SIGNAL, and look once more --> park
- *      ^                                                    |
- *      +---------------------- WOKEN -----------------------+--> GRANTED
+ *   give way --> compete --> enqueue --> SIGNAL, and look once more --> park
+ *                   ^                                                    |
+ *                   +---------------------- WOKEN -----------------------+--> GRANTED
  *
  * Looking once more is aqs_update()'s doing: if the write that sets SIGNAL finds
  * room, this thread serves the queue as the release it missed would have.
@@ -28,6 +28,7 @@ struct waiter {
 	uint64_t signal; /* the SIGNAL bits that we are on duty to set */
 	bool woken;      /* we hold a wake-up, to use or to pass on */
 	bool queued;
+	bool signalled; /* back from a condition, without having been transferred */
 };
 
 /* Fails if any of the `blockers` is set. Success takes back `units`, and sets `signal`. */
@@ -45,7 +46,7 @@ static inline bool try_once(struct aqs_request *request, uint64_t blockers, uint
 			request->policy->try_acquire(request->sync, &state, request->mode);
 		if (!request->result)
 			return false;
-		state = (state - units) | signal;
+		state = ((state - units) & ~AQS_WANTED) | signal;
 		/* BUSY's holder must not clear our SIGNAL unseen. */
 		if ((state & AQS_BUSY) && signal)
 			state |= AQS_PROPAGATE;
@@ -67,12 +68,40 @@ static bool barge(struct waiter *waiter)
 	return try_once(waiter->request, 0, waiter->units, waiter->signal);
 }
 
+static uint64_t peek(const struct aqs_request *request)
+{
+	return aqs_state_decode(request->policy, aqs_state_load(request->sync));
+}
+
+static bool has_room(const struct aqs_request *request)
+{
+	uint64_t state = peek(request);
+
+	return request->policy->try_acquire(request->sync, &state, request->mode);
+}
+
+static void ask_to_go_next(const struct aqs_request *request)
+{
+	uint64_t word = aqs_state_load(request->sync);
+	uint64_t state;
+
+	/* Relaxed: the bit is advice, and hands nothing over. */
+	do {
+		state = aqs_state_decode(request->policy, word);
+	} while (!(state & AQS_WANTED) &&
+		 !aqs_state_swap(request->sync, request->policy, &word, state | AQS_WANTED,
+				 memory_order_relaxed));
+}
+
 static bool compete(struct waiter *waiter)
 {
-	while (aqs_patience_poll(&waiter->patience))
-		if (barge(waiter))
-			return true;
-	return false;
+	while (!barge(waiter)) {
+		if (aqs_patience_is_overtaken(&waiter->patience))
+			ask_to_go_next(waiter->request);
+		if (!aqs_patience_poll(&waiter->patience))
+			return false;
+	}
+	return true;
 }
 
 /* Counts this thread among the waiters, if it is not yet, and asks to be served. */
@@ -199,7 +228,7 @@ static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
 		}
 		note_wake_up(waiter);
 		aqs_patience_renew(&waiter->patience);
-		if (barge(waiter) || compete(waiter))
+		if (compete(waiter))
 			return 0;
 	}
 }
@@ -224,27 +253,42 @@ static __attribute__((noinline)) int block(struct waiter *waiter)
 	return error;
 }
 
-/* The wait proper. `tried` says that the state has only just refused this thread. */
-static int contend(struct waiter *waiter, bool tried)
+/* Lets others go first: a thread that asked to, and a holder that does better alone. */
+static void give_way(struct waiter *waiter)
+{
+	const struct aqs_request *request = waiter->request;
+	struct aqs_patience *patience = &waiter->patience;
+
+	while ((peek(request) & AQS_WANTED) && aqs_patience_step_aside(patience))
+		continue;
+	/* A signaller is not new to the lock, so has no first section to be timed. */
+	while (!waiter->signalled && !has_room(request) && aqs_patience_sit_out(patience))
+		continue;
+	aqs_patience_concede(patience);
+}
+
+/* The wait proper. */
+static int contend(struct waiter *waiter)
 {
 	struct aqs_request *request = waiter->request;
-	struct aqs_patience *patience = &waiter->patience;
+	bool fair = aqs_is_fair(request->policy);
 	int error = 0;
 
 	/* Threads that polled would be served in no order, so fair ones watch their nodes. */
-	aqs_patience_begin(patience, request->sync,
-			   aqs_is_fair(request->policy) ? NULL : request->turns);
-	if (aqs_patience_concede(patience))
-		tried = false;
-	if ((tried || !barge(waiter)) && !compete(waiter))
+	aqs_patience_begin(&waiter->patience, request->sync, fair ? NULL : request->turns);
+	if (!fair && request->turns)
+		give_way(waiter);
+	if (fair || !compete(waiter))
 		error = block(waiter);
-	aqs_patience_end(patience, !error);
+	aqs_patience_end(&waiter->patience, !error);
 	return error;
 }
 
 int aqs_acquire(struct aqs_request *request)
 {
-	if (try_once(request, aqs_is_fair(request->policy) ? AQS_SIGNALS | AQS_BUSY : 0, 0, 0))
+	uint64_t blockers = aqs_is_fair(request->policy) ? AQS_SIGNALS | AQS_BUSY : AQS_WANTED;
+
+	if (try_once(request, blockers, 0, 0))
 		return 0;
 	/* A call that may not block is a try, and like one ignores the queue. */
 	if (aqs_os_deadline_passed(request->deadline))
@@ -252,18 +296,18 @@ int aqs_acquire(struct aqs_request *request)
 
 	struct waiter waiter = {.request = request};
 
-	return contend(&waiter, true);
+	return contend(&waiter);
 }
 
 void aqs_acquire_signalled(struct aqs_request *request)
 {
-	struct waiter waiter = {.request = request};
+	struct waiter waiter = {.request = request, .signalled = true};
 
 	/* No first try: the signaller may be in the middle of a run that is best left unbroken. */
 	if (aqs_is_fair(request->policy))
 		aqs_acquire(request);
 	else
-		contend(&waiter, false);
+		contend(&waiter);
 }
 
 void aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node)
@@ -272,6 +316,6 @@ void aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node)
 
 	note_wake_up(&waiter);
 	if (!barge(&waiter))
-		contend(&waiter, true);
+		contend(&waiter);
 	free_node(&waiter);
 }

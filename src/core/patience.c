@@ -20,12 +20,21 @@
  * hold, and says that the CPUs have other work. It stops all yields in the
  * process for a multiple of the loss, and for longer each time it recurs.
  *
- * Conceding. When a lock is re-taken faster than its cache line can travel to
- * another CPU and back, a second thread can only slow it down. A waiter that
- * sees this stands back and lets the holder have a run. It does so only if it
- * locks as often itself, and for no more than a few times its own last run, so
- * an occasional user is not kept waiting. A runner that has to wait for
+ * Conceding. A hand-off moves the lock, and what it guards, to another CPU, so
+ * a new holder's first section is slow. If the holder's whole cycle, once warm,
+ * takes less than that did, a second thread can only slow it down. A waiter
+ * that sees this stands back and lets the holder have a run. It does so only if
+ * it locks as often itself, and for no more than a few times its own last run,
+ * so an occasional user is not kept waiting. A runner that has to wait for
  * something else ends the concession at once.
+ *
+ * Doubt. A runner that starts slowly and then speeds up has finished its work,
+ * and is busy-waiting through the lock: perhaps for us. That ends a concession
+ * too. When several fail, nobody concedes that lock for a while. The count is
+ * shared because a run appears only if all the waiters stand back together.
+ *
+ * Asking. A lock that is re-taken at once is seldom found free. A poller that
+ * has lost twice, or has just conceded, asks newcomers to step aside for it.
  *
  * Seats. Only a few threads at a time poll one object; the rest park.
  *
@@ -35,6 +44,7 @@
 
 #include <urcu/arch.h>
 
+#include "core/hash.h"
 #include "core/os.h"
 
 /* Times, in nanoseconds. */
@@ -42,9 +52,9 @@
 #define STAGE_LIMIT        40000 /* outlasts a wake-up, or a parked pair never spins */
 #define CREDIT_LIMIT       200000
 #define SHORT_WAIT         200000
-#define REGAIN             400 /* halved by each strike */
-#define FIRST_DELAY        100 /* between polls; doubled by each race lost */
-#define LAST_DELAY         4000
+#define REGAIN             400  /* halved by each strike */
+#define FIRST_DELAY        100  /* between polls; doubled by each race lost */
+#define LONGEST_ASIDE      2000 /* the thread that asked may have been preempted */
 #define YIELD_COST         2000 /* beyond this, the time went to another thread */
 #define LATE_YIELD         500000
 #define LONGEST_SLICE      10000000 /* later than this, we were stopped rather than preempted */
@@ -54,20 +64,26 @@
 #define FIRST_LOOK         1500 /* when conceding; each later one doubles the wait */
 #define LONGEST_MISS       250  /* a slower look was interrupted */
 #define LONGEST_CONCESSION 100000
+#define DOUBTED_FOR        1000 /* doubled by each degree of doubt */
 
 /*
- * Turns conceded at once. Threads that busy-wait through a lock look just like a
- * saturated one, and wait this out at every hand-off; so it is no more than it takes.
+ * Turns conceded at once. Threads that only busy-wait, with next to no work between, look just
+ * like a saturated lock, and wait this out at every hand-off; so it is no more than it takes.
  */
 #define LONGEST_RUN 512
 
-#define GROWTH      4  /* of a concession over our own run, and of a ban over the last */
-#define FIRST_BAN   8  /* times the loss */
-#define SLEEP_SHARE 64 /* of a needless sleep, the part regained */
-#define MAX_STRIKES 4
-#define HABITS      8
-#define BENCHES     64
-#define SEATS       4
+#define GROWTH       4  /* of a concession over our own run, and of a ban over the last */
+#define FIRST_BAN    8  /* times the loss */
+#define SLEEP_SHARE  64 /* of a needless sleep, the part regained */
+#define MAX_STRIKES  4
+#define HABITS       8
+#define BENCHES      64
+#define SEATS        4
+#define HASH_BITS    24
+#define RACES_TO_ASK 2
+#define MAX_RACES    5
+#define FAIR_DOUBT   4 /* up to this, concessions go on: two failures */
+#define MAX_DOUBT    8
 
 enum stage {
 	SPINNING,
@@ -78,8 +94,6 @@ enum stage {
 struct aqs_habit {
 	int32_t credit[PARKING];
 	uint8_t strikes[PARKING];
-	uint8_t concede_gap; /* waits to let pass after a concession that found no run */
-	uint8_t concede_in;
 };
 
 static AQS_THREAD_LOCAL struct {
@@ -97,6 +111,8 @@ static struct aqs_bench {
 	 * comes free. */
 	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t seats[SEATS];
 	_Atomic uint64_t conceding;
+	_Atomic uint64_t doubt; /* up two for a failed concession, down one for a good one */
+	_Atomic uint64_t doubted_until;
 } benches[BENCHES];
 
 static struct {
@@ -284,12 +300,13 @@ bool aqs_patience_poll(struct aqs_patience *patience)
 {
 	if (!patience->turns)
 		return false;
+
 	/* A poll costs the holder a cache miss, so the longer the hold, the fewer. */
-	if (patience->stage != PARKING && take_seat(patience) &&
-	    pass_time(patience, most(patience->delay, patience->spent / 8))) {
-		if (new_turns(patience))
-			patience->delay =
-				(uint32_t)least(2 * (uint64_t)patience->delay, LAST_DELAY);
+	uint64_t delay = most((uint64_t)FIRST_DELAY << patience->races_lost, patience->spent / 8);
+
+	if (patience->stage != PARKING && take_seat(patience) && pass_time(patience, delay)) {
+		if (new_turns(patience) && patience->races_lost < MAX_RACES)
+			patience->races_lost++;
 		return true;
 	}
 	leave_seat(patience);
@@ -302,7 +319,30 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 	return pass_time(patience, 0);
 }
 
+/* Asking. */
+
+bool aqs_patience_is_overtaken(struct aqs_patience *patience)
+{
+	if (patience->stage != SPINNING || patience->races_lost < RACES_TO_ASK)
+		return false;
+	/* Poll quickly again: the lock is about to stand free for us. */
+	patience->races_lost = 0;
+	return true;
+}
+
+bool aqs_patience_step_aside(struct aqs_patience *patience)
+{
+	return patience->stage == SPINNING && waited(patience) < LONGEST_ASIDE &&
+	       aqs_patience_poll(patience);
+}
+
 /* Conceding. */
+
+bool aqs_patience_sit_out(struct aqs_patience *patience)
+{
+	/* One new turn may be no more than the start of that first section. */
+	return patience->turns_seen - patience->first_turn < 2 && aqs_patience_poll(patience);
+}
 
 /* Ends this thread's run, and returns how many turns it will let others have in return. */
 static uint64_t turns_owed(const struct aqs_patience *patience)
@@ -310,52 +350,87 @@ static uint64_t turns_owed(const struct aqs_patience *patience)
 	uint64_t run = aqs_self.turns - me.turns_before_run;
 
 	me.run_length = (uint32_t)most(least(run, LONGEST_RUN), me.run_length / 2);
-	if (patience->now - me.run_began > run * HEAVY_USE)
+	/* Our own sections may have been as slow as the one that we just sat out. */
+	if (patience->began - me.run_began > run * (HEAVY_USE + 2 * waited(patience)))
 		return 0;
-	if (patience->habit->concede_in) {
-		patience->habit->concede_in--;
-		return 0;
-	}
 	return least(GROWTH * (uint64_t)me.run_length, LONGEST_RUN);
 }
 
-/* Lets others take up to `owed` turns. Returns whether they were in fact on a run. */
+struct pace {
+	uint64_t turns;
+	uint64_t span;
+};
+
+/* By more than half, allowing for a turn that fell between the two. */
+static bool has_sped_up(struct pace before, struct pace after)
+{
+	return 2 * after.turns * before.span > 3 * (before.turns + 1) * after.span;
+}
+
+/* Lets others take up to `owed` turns. Returns whether they made good use of the time. */
 static bool stand_back(struct aqs_patience *patience, uint64_t owed)
 {
 	_Atomic uint64_t *conceding = &patience->bench->conceding;
+	uint64_t first_section = waited(patience);
+	uint64_t first_look = FIRST_LOOK + 2 * least(first_section, PARK_COST);
 	uint64_t conceded = 0;
+	struct pace last = {0};
 
 	set(conceding, true);
 	while (conceded < owed && waited(patience) < LONGEST_CONCESSION) {
-		uint64_t delay = most(FIRST_LOOK, waited(patience));
-		uint64_t span = 0;
+		uint64_t delay = most(first_look, waited(patience) - first_section);
+		struct pace pace = {0};
 
-		for (; span < delay && get(conceding); span += tick(patience))
+		for (; pace.span < delay && get(conceding); pace.span += tick(patience))
 			caa_cpu_relax();
+		pace.turns = new_turns(patience);
 
-		uint64_t turns = new_turns(patience);
 		/* The look itself measures what moving a cache line costs here. */
-		uint64_t miss = least(tick(patience), LONGEST_MISS);
+		uint64_t round_trip = 2 * least(tick(patience), LONGEST_MISS);
+		/* A runner with a longer cycle than a park is better waited for asleep. */
+		uint64_t hand_off = least(first_section + round_trip, PARK_COST);
 
-		if (span < delay)
-			return conceded + turns > 1;
-		if (turns * 2 * miss < span)
+		if (pace.span < delay)
+			return conceded + pace.turns > 1;
+		if (pace.turns * hand_off < pace.span)
 			break;
-		conceded += turns;
+		/* After more than one look's worth of work, the run was worth having. */
+		if (has_sped_up(last, pace))
+			return conceded > last.turns;
+		conceded += pace.turns;
+		/* The runner may have lost that much to our looking. */
+		last = (struct pace){pace.turns, pace.span - round_trip};
 	}
 	return conceded;
 }
 
-bool aqs_patience_concede(struct aqs_patience *patience)
+static void weigh_doubt(const struct aqs_patience *patience, bool paid)
 {
-	struct aqs_habit *habit = patience->habit;
-	uint64_t owed = patience->turns ? turns_owed(patience) : 0;
+	struct aqs_bench *bench = patience->bench;
+	uint64_t doubt = get(&bench->doubt);
 
-	if (!owed || patience->stage != SPINNING || !take_seat(patience))
-		return false;
-	habit->concede_gap = stand_back(patience, owed) ? 0 : (uint8_t)(2 * habit->concede_gap + 1);
-	habit->concede_in = habit->concede_gap;
-	return true;
+	doubt = paid ? most(doubt, 1) - 1 : least(doubt + 2, MAX_DOUBT);
+	set(&bench->doubt, doubt);
+	if (doubt > FAIR_DOUBT)
+		set(&bench->doubted_until, patience->now + ((uint64_t)DOUBTED_FOR << doubt));
+}
+
+void aqs_patience_concede(struct aqs_patience *patience)
+{
+	uint64_t owed = turns_owed(patience);
+
+	if (!owed || patience->stage != SPINNING ||
+	    patience->now < get(&patience->bench->doubted_until) || !take_seat(patience))
+		return;
+
+	bool paid = stand_back(patience, owed);
+
+	weigh_doubt(patience, paid);
+	/* The spin so far was not wasted, and it is our turn next. */
+	if (paid) {
+		patience->spent = 0;
+		patience->races_lost = RACES_TO_ASK;
+	}
 }
 
 /* This thread is about to wait, so nobody should stand back for it any longer. */
@@ -378,8 +453,7 @@ static void recall_conceders(const struct aqs_patience *patience)
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns)
 {
-	/* Fibonacci hashing: the top bits depend on all of the address. */
-	uint64_t hash = (uintptr_t)object * UINT64_C(0x9e3779b97f4a7c15) >> 40;
+	uint64_t hash = aqs_hash((uintptr_t)object, HASH_BITS);
 	uint64_t now = aqs_os_now();
 
 	*patience = (struct aqs_patience){
@@ -388,12 +462,13 @@ void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 		.bench = turns ? &benches[hash % BENCHES] : NULL,
 		.began = now,
 		.now = now,
-		.delay = FIRST_DELAY,
 	};
 	recall_conceders(patience);
 	enter(patience, SPINNING);
-	if (turns)
+	if (turns) {
 		new_turns(patience);
+		patience->first_turn = patience->turns_seen;
+	}
 }
 
 void aqs_patience_renew(struct aqs_patience *patience)
@@ -404,7 +479,7 @@ void aqs_patience_renew(struct aqs_patience *patience)
 		credit_needless_sleep(patience->habit, slept);
 	if (!patience->first_woken)
 		patience->first_woken = patience->now;
-	patience->delay = FIRST_DELAY;
+	patience->races_lost = 0;
 	enter(patience, SPINNING);
 }
 

@@ -21,9 +21,10 @@ struct aqs_patience {
 	uint64_t now;
 	uint64_t first_woken;
 	uint32_t spent;      /* in this stage */
-	uint32_t delay;      /* before the next poll */
 	uint32_t turns_seen; /* at the last poll */
+	uint32_t first_turn; /* as the wait began */
 	uint8_t stage;
+	uint8_t races_lost; /* polls that found that others had acquired */
 };
 
 /*
@@ -45,11 +46,20 @@ static inline void aqs_count_turn(_Atomic uint32_t *turns)
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns);
 
-/* Stands back from a saturated lock. Returns whether any time has passed. */
-bool aqs_patience_concede(struct aqs_patience *patience);
-
 /* Lets time pass before a look at the state word. False means: go to the queue instead. */
 bool aqs_patience_poll(struct aqs_patience *patience);
+
+/* Polls while a thread that asked to go next has yet to do so. False means: no longer. */
+bool aqs_patience_step_aside(struct aqs_patience *patience);
+
+/* Polls while the holder is in its first section, and so times that. False means: no longer. */
+bool aqs_patience_sit_out(struct aqs_patience *patience);
+
+/* Stands back, if the holder would get more done alone. */
+void aqs_patience_concede(struct aqs_patience *patience);
+
+/* Whether polls keep finding the lock re-taken, so that the thread should ask to go next. */
+bool aqs_patience_is_overtaken(struct aqs_patience *patience);
 
 /* Lets time pass before a look at the thread's own node. False means: park instead. */
 bool aqs_patience_wait(struct aqs_patience *patience);

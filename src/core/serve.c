@@ -144,7 +144,7 @@ static bool finish(struct service *service, const struct aqs_node *first)
 		signal = 0;
 	}
 	while (!(service->word & AQS_PROPAGATE)) {
-		uint64_t state = (outlook(service) & ~(AQS_BUSY | AQS_SIGNALS | lapsed)) | signal;
+		uint64_t state = (outlook(service) & ~(AQS_BUSY | AQS_SIGNALS | AQS_WANTED | lapsed)) | signal;
 
 		if (aqs_state_swap(service->sync, service->policy, &service->word, state,
 				   memory_order_release))

@@ -22,7 +22,7 @@ static inline uint64_t aqs_state_load(const struct aqs_sync *sync)
 
 static inline uint64_t aqs_state_waiter_bits(const struct aqs_policy *policy)
 {
-	return AQS_SIGNALS | AQS_BUSY | AQS_PROPAGATE | policy->waiter_bits;
+	return AQS_SIGNALS | AQS_BUSY | AQS_PROPAGATE | AQS_WANTED | policy->waiter_bits;
 }
 
 static inline uint64_t aqs_state_epoch(void)

@@ -5,9 +5,9 @@
  *
  * All-zero is a valid synchronizer, and an idle one owns nothing.
  *
- *   63                       14 13    5     4       3        2        1       0
- *   |          policy          | epoch | PROPAGATE | BUSY | SIGNAL | SIGNAL | policy |
- *                                                          shared   exclusive
+ *   63          14 13    6    5          4        3        2        1       0
+ *   |   policy    | epoch | WANTED | PROPAGATE | BUSY | SIGNAL | SIGNAL | policy |
+ *                                                       shared   exclusive
  *
  * SIGNAL     The first queued node waits in this mode and asks to be served.
  *            Anyone may set it; a needless one costs a look at the queue. Only
@@ -16,9 +16,11 @@
  * BUSY       One thread is serving the queue. Nobody waits for this bit.
  * PROPAGATE  Set only beside BUSY: someone left work to the holder, which must
  *            look again before it lets go.
+ * WANTED     A polling thread keeps losing, and asks newcomers to let it go first.
+ *            Only advice: the next acquire or service clears it, whoever's that is.
  * epoch      Whose threads the bits above, and the policy's waiter_bits, speak
  *            of. Zero when there are none. A forked child drops its parent's.
- *            It repeats after 512 generations, which matters only to an object
+ *            It repeats after 256 generations, which matters only to an object
  *            that had waiters in the first and that none in between has used.
  */
 #ifndef AQS_CORE_SYNC_H
@@ -37,7 +39,8 @@
 #define AQS_SIGNALS          (AQS_SIGNAL_EXCLUSIVE | AQS_SIGNAL_SHARED)
 #define AQS_BUSY             (UINT64_C(1) << 3)
 #define AQS_PROPAGATE        (UINT64_C(1) << 4)
-#define AQS_EPOCH_SHIFT      5
+#define AQS_WANTED           (UINT64_C(1) << 5)
+#define AQS_EPOCH_SHIFT      6
 #define AQS_POLICY_SHIFT     14
 #define AQS_EPOCH            ((UINT64_C(1) << AQS_POLICY_SHIFT) - (UINT64_C(1) << AQS_EPOCH_SHIFT))
 
@@ -104,7 +107,7 @@ struct aqs_request {
 	struct aqs_sync *sync;
 	const struct aqs_policy *policy;
 	enum aqs_mode mode;
-	const _Atomic uint32_t *turns; /* see aqs_count_turn(); NULL if the policy is always fair */
+	const _Atomic uint32_t *turns; /* see aqs_count_turn(); NULL: waiters do not poll */
 	const struct aqs_deadline *deadline; /* valid, or NULL */
 	bool interruptible;                  /* a signal handler ends the wait with EINTR */
 	bool cancellable;                    /* the wait is a cancellation point */

@@ -55,6 +55,9 @@ plant 'a cancelled waiter keeps its permit' sem/cancelled fair 'expected permits
 plant 'every thread is serial' barrier/two-threads fast 'expected count\(serial' \
 	sync/barrier.c 'request.result == PASSED_LAST' 'true'
 
+plant 'a request to go next outlives its waiter' sem/timeout fast 'expected !\(sync->state' \
+	core/serve.c ' | AQS_WANTED | lapsed' ' | lapsed'
+
 # Lifetime
 
 plant 'read after release' mutex/free-on-unlock fast "$after_free" \

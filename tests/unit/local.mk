@@ -15,6 +15,7 @@ unit_sources = $(core_sources) \
 	tests/unit/mutex.c \
 	tests/unit/node.c \
 	tests/unit/os.c \
+	tests/unit/patience.c \
 	tests/unit/pool.c \
 	tests/unit/queue.c \
 	tests/unit/rwlock.c \

@@ -9,10 +9,12 @@ static const struct {
 	const char *name;
 	void (*add)(TCase *tests);
 } groups[] = {
-	{"os", add_os_tests},         {"pool", add_pool_tests},       {"node", add_node_tests},
-	{"queue", add_queue_tests},   {"latch", add_latch_tests},     {"fork", add_fork_tests},
-	{"mutex", add_mutex_tests},   {"cond", add_cond_tests},       {"sem", add_sem_tests},
-	{"rwlock", add_rwlock_tests}, {"barrier", add_barrier_tests},
+	{"os", add_os_tests},           {"pool", add_pool_tests},
+	{"node", add_node_tests},       {"queue", add_queue_tests},
+	{"latch", add_latch_tests},     {"fork", add_fork_tests},
+	{"mutex", add_mutex_tests},     {"cond", add_cond_tests},
+	{"sem", add_sem_tests},         {"rwlock", add_rwlock_tests},
+	{"barrier", add_barrier_tests}, {"patience", add_patience_tests},
 };
 
 int main(void)

@@ -107,7 +107,7 @@ struct aqs_node *queue_node(const struct aqs_request *request, uint8_t traits)
 
 void expect_idle(const struct aqs_sync *sync)
 {
-	ck_assert_uint_eq(sync->state & (AQS_BUSY | AQS_PROPAGATE), 0);
+	ck_assert_uint_eq(sync->state & (AQS_BUSY | AQS_PROPAGATE | AQS_WANTED), 0);
 	ck_assert_uint_eq(sync->head, 0);
 	ck_assert_uint_eq(sync->tail, 0);
 	ck_assert_uint_eq(sync->cancelled, 0);

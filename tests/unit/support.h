@@ -15,6 +15,7 @@ void add_latch_tests(TCase *tests);
 void add_mutex_tests(TCase *tests);
 void add_node_tests(TCase *tests);
 void add_os_tests(TCase *tests);
+void add_patience_tests(TCase *tests);
 void add_pool_tests(TCase *tests);
 void add_queue_tests(TCase *tests);
 void add_rwlock_tests(TCase *tests);

@@ -33,11 +33,31 @@ void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 	read_turns(patience);
 }
 
-/* To the core, conceding is only one more poll, and those are explored below. */
-bool aqs_patience_concede(struct aqs_patience *patience)
+/* To the core, giving way is only more polls, and those are explored below. */
+bool aqs_patience_step_aside(struct aqs_patience *patience)
 {
 	read_turns(patience);
 	return false;
+}
+
+bool aqs_patience_sit_out(struct aqs_patience *patience)
+{
+	read_turns(patience);
+	return false;
+}
+
+void aqs_patience_concede(struct aqs_patience *patience)
+{
+	read_turns(patience);
+}
+
+bool aqs_patience_is_overtaken(struct aqs_patience *patience)
+{
+	(void)patience;
+	if (!thread_deviate(2))
+		return false;
+	TRACE("asks to go next");
+	return true;
 }
 
 bool aqs_patience_poll(struct aqs_patience *patience)

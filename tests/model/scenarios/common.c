@@ -21,7 +21,7 @@ void model_boot(bool fair)
 
 void expect_idle(const struct aqs_sync *sync)
 {
-	EXPECT(!(sync->state & (AQS_BUSY | AQS_PROPAGATE)));
+	EXPECT(!(sync->state & (AQS_BUSY | AQS_PROPAGATE | AQS_WANTED)));
 	EXPECT(!sync->head && !sync->tail && !sync->cancelled);
 }
 
