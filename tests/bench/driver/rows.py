@@ -94,7 +94,11 @@ ROWS = [
     Row("timed-queue", "general", "queue with timed waits, 3+2", "timed-queue -t 5 -s 4 -o 500"),
     Row("sem-queue", "general", "semaphore queue, 4+4 threads", "sem-queue -o 100", needs="sem"),
     Row("pool", "general", "pool of 4, batches of 16 tasks", "pool -o 2000"),
-    Row("poll-pingpong", "general", "a turn polled for under a mutex", "poll-pingpong"),
+    Row("chain", "general", "list of 16 lines, 8 threads", "chain -o 100"),
+    Row("chain-long", "general", "list of 64 lines, 8 threads", "chain -s 64 -o 1000"),
+    Row("poll-queue", "general", "queue polled under a mutex, 1+1", "poll-queue -o 100"),
+    Row("poll-work", "general", "a turn polled for, 0/1000", "poll-pingpong -o 1000"),
+    Row("poll-pingpong", "general", "a turn polled for, no work", "poll-pingpong"),
     Row("rwlock-read", "general", "rwlock, 8 threads, no writes", "rwlock -W 0 -i 20 -o 100",
         needs="rwlock"),
 

@@ -217,6 +217,7 @@ static void setup_chain(void)
 {
 	setup_one();
 	for (unsigned i = 0; i < settings.size; i++) {
+		/* Unevenly spaced, so that the processor cannot fetch ahead. */
 		struct link *link = allocate(1 + i % 7, sizeof(*link));
 
 		link->next = chain;

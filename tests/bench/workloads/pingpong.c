@@ -18,6 +18,7 @@ static struct {
 	uint64_t passes;
 	unsigned turn;
 	bool over;
+	_Atomic unsigned flag;
 } game APART;
 
 static void setup(void)
@@ -102,6 +103,20 @@ static void work_semaphore(struct worker *self)
 	}
 }
 
+/* Calls no library: the time of a pass is that of moving a cache line between the CPUs. */
+static void work_flag(struct worker *self)
+{
+	unsigned next = (self->id + 1) % settings.threads;
+
+	for (bool playing = true; playing;) {
+		/* Acquire: pairs with the release below. */
+		while (atomic_load_explicit(&game.flag, memory_order_acquire) != self->id)
+			continue;
+		playing = play(self, next);
+		atomic_store_explicit(&game.flag, next, memory_order_release);
+	}
+}
+
 static void check(struct totals totals)
 {
 	expect_equal("passes", game.passes, totals.ops);
@@ -112,5 +127,6 @@ const struct workload pingpong_workloads[] = {
 	{"sem-pingpong", "a turn passed by semaphores", 2, 2, setup, work_semaphore, check, NULL},
 	{"poll-pingpong", "a turn polled for under a mutex", 2, 2, setup, work_polling, check,
 	 NULL},
+	{"flag-pingpong", "a turn spun for, with no lock", 2, 2, setup, work_flag, check, NULL},
 	{0},
 };
