@@ -53,8 +53,8 @@ static bool is_valid(struct timeout timeout)
 
 static int attempt(const struct acquirer *how, void *object)
 {
-	/* A try would jump the queue, which in fair mode a blocking call must not. */
-	return aqs_in_fair_mode() && how->must_queue(object) ? EBUSY : how->try_now(object);
+	/* A try passes those who come first, which a blocking call must not. */
+	return how->must_give_way(object) ? EBUSY : how->try_now(object);
 }
 
 int observe_acquire(const struct acquirer *how, const struct stats_object *object,

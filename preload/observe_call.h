@@ -54,16 +54,17 @@ static inline bool observe_acquired(int error)
 	return error == 0 || error == EOWNERDEAD;
 }
 
-/* Relaxed: whoever joins the queue after this look came later than we did. */
-static inline bool observe_has_queue(const struct aqs_sync *sync)
+/* Relaxed: whoever makes a claim after this look came later than we did. */
+static inline bool observe_has_claims(const struct aqs_sync *sync)
 {
-	return atomic_load_explicit(&sync->state, memory_order_relaxed) & (AQS_SIGNALS | AQS_BUSY);
+	return atomic_load_explicit(&sync->state, memory_order_relaxed) &
+	       aqs_prior_claims(aqs_in_fair_mode());
 }
 
 /* A kind's ways to acquire. They return 0 or an errno value. */
 struct acquirer {
-	/* Asked in fair mode: whether a blocking call would have to go behind a queue. */
-	bool (*must_queue)(void *object);
+	/* Whether a blocking call would let others go first. */
+	bool (*must_give_way)(void *object);
 	int (*try_now)(void *object); /* EBUSY if it would have to wait */
 	int (*acquire)(void *object, struct timeout timeout);
 };

@@ -18,12 +18,12 @@ static struct stats_object private_mutex(pthread_mutex_t *mutex)
 	return (struct stats_object){mutex, STATS_MUTEX, (_Atomic uint8_t *)mutex + MUTEX_MARK};
 }
 
-static bool must_queue(void *object)
+static bool must_give_way(void *object)
 {
 	struct aqs_mutex *mutex = as_mutex(object);
 
 	/* Relaxed: only this thread stores its own id there. A holder passes the queue. */
-	return mutex_is_ours(object) && observe_has_queue(&mutex->sync) &&
+	return mutex_is_ours(object) && observe_has_claims(&mutex->sync) &&
 	       atomic_load_explicit(&mutex->owner, memory_order_relaxed) != aqs_tid();
 }
 
@@ -84,7 +84,7 @@ int observe_mutex_destroy(pthread_mutex_t *mutex)
 
 int observe_mutex_lock(pthread_mutex_t *mutex, struct timeout timeout)
 {
-	static const struct acquirer how = {must_queue, try_now, acquire};
+	static const struct acquirer how = {must_give_way, try_now, acquire};
 	const struct stats_object object = object_of(mutex);
 
 	return count(mutex, observe_acquire(&how, &object, timeout));
@@ -118,7 +118,7 @@ static int acquire_plain(void *mutex, struct timeout untimed)
 
 static __attribute__((noinline)) int plain_lock_slow(pthread_mutex_t *mutex)
 {
-	static const struct acquirer how = {must_queue, try_now, acquire_plain};
+	static const struct acquirer how = {must_give_way, try_now, acquire_plain};
 	const struct stats_object object = private_mutex(mutex);
 
 	return count(mutex, observe_acquire(&how, &object, UNTIMED));

@@ -13,15 +13,15 @@ _Static_assert(RWLOCK_MARK < sizeof(pthread_rwlock_t) &&
 		       offsetof(struct aqs_rwlock, kind) + sizeof(uint32_t) <= RWLOCK_MARK,
 	       "the mark is spare");
 
-static bool writer_must_queue(void *rwlock)
+static bool writer_must_give_way(void *rwlock)
 {
 	return settings_take(FAMILY_RWLOCK) && rwlock_is_private(rwlock) &&
-	       observe_has_queue(&as_rwlock(rwlock)->sync);
+	       observe_has_claims(&as_rwlock(rwlock)->sync);
 }
 
-static bool reader_must_queue(void *rwlock)
+static bool reader_must_give_way(void *rwlock)
 {
-	return writer_must_queue(rwlock) && !aqs_reads_may_hold(rwlock);
+	return writer_must_give_way(rwlock) && !aqs_reads_may_hold(rwlock);
 }
 
 static int try_to_read(void *rwlock)
@@ -72,7 +72,7 @@ int observe_rwlock_destroy(pthread_rwlock_t *rwlock)
 
 int observe_rwlock_rdlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 {
-	static const struct acquirer how = {reader_must_queue, try_to_read, lock_to_read};
+	static const struct acquirer how = {reader_must_give_way, try_to_read, lock_to_read};
 	const struct stats_object object = object_of(rwlock);
 
 	return count(rwlock, false, observe_acquire(&how, &object, timeout));
@@ -80,7 +80,7 @@ int observe_rwlock_rdlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 
 int observe_rwlock_wrlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 {
-	static const struct acquirer how = {writer_must_queue, try_to_write, lock_to_write};
+	static const struct acquirer how = {writer_must_give_way, try_to_write, lock_to_write};
 	const struct stats_object object = object_of(rwlock);
 
 	return count(rwlock, true, observe_acquire(&how, &object, timeout));

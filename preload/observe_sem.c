@@ -4,10 +4,10 @@
  */
 #include "observe_call.h"
 
-static bool must_queue(void *sem)
+static bool must_give_way(void *sem)
 {
 	return settings_take(FAMILY_SEM) && sem_is_private(sem) &&
-	       observe_has_queue(&as_sem(sem)->sync);
+	       observe_has_claims(&as_sem(sem)->sync);
 }
 
 static int try_now(void *sem)
@@ -41,7 +41,7 @@ int observe_sem_destroy(sem_t *sem)
 
 int observe_sem_wait(sem_t *sem, struct timeout timeout)
 {
-	static const struct acquirer how = {must_queue, try_now, acquire};
+	static const struct acquirer how = {must_give_way, try_now, acquire};
 	const struct stats_object object = object_of(sem);
 	int saved = errno;
 

@@ -286,9 +286,7 @@ static int contend(struct waiter *waiter)
 
 int aqs_acquire(struct aqs_request *request)
 {
-	uint64_t blockers = aqs_is_fair(request->policy) ? AQS_SIGNALS | AQS_BUSY : AQS_WANTED;
-
-	if (try_once(request, blockers, 0, 0))
+	if (try_once(request, aqs_prior_claims(aqs_is_fair(request->policy)), 0, 0))
 		return 0;
 	/* A call that may not block is a try, and like one ignores the queue. */
 	if (aqs_os_deadline_passed(request->deadline))

@@ -2,9 +2,12 @@
 /*
  * patience.c - the waiting policy. A wait passes through up to four stages:
  *
- *   concede --> spin --> yield --> park
+ *   spin --> yield --> park
+ *    ^ |
+ *    | v
+ *   concede
  *
- * No fixed rule for the first three is safe. Spinning is ruinous on one CPU, a
+ * No fixed rule for any but parking is safe. Spinning is ruinous on one CPU, a
  * yield gives a whole time slice to a busy neighbour, and neither can be known
  * without asking the kernel. So each is used only while it is seen to pay.
  *
@@ -30,11 +33,13 @@
  *
  * Doubt. A runner that starts slowly and then speeds up has finished its work,
  * and is busy-waiting through the lock: perhaps for us. That ends a concession
- * too. When several fail, nobody concedes that lock for a while. The count is
- * shared because a run appears only if all the waiters stand back together.
+ * too. When several fail, concessions become rare until some succeed again. The
+ * count is kept by bench (a hash of the object) and not by thread, because a
+ * run appears only if all the waiters stand back together.
  *
  * Asking. A lock that is re-taken at once is seldom found free. A poller that
  * has lost twice, or has just conceded, asks newcomers to step aside for it.
+ * It must lose once more each time before it asks again.
  *
  * Seats. Only a few threads at a time poll one object; the rest park.
  *
@@ -64,7 +69,6 @@
 #define FIRST_LOOK         1500 /* when conceding; each later one doubles the wait */
 #define LONGEST_MISS       250  /* a slower look was interrupted */
 #define LONGEST_CONCESSION 100000
-#define DOUBTED_FOR        1000 /* doubled by each degree of doubt */
 
 /*
  * Turns conceded at once. Threads that only busy-wait, with next to no work between, look just
@@ -140,6 +144,12 @@ static uint64_t most(uint64_t a, uint64_t b)
 	return a > b ? a : b;
 }
 
+/* A time too far ahead is from another clock: a child can be forked into a time namespace. */
+static bool is_before(uint64_t now, uint64_t until)
+{
+	return now < until && until - now < 2 * (uint64_t)LONGEST_BAN;
+}
+
 static uint64_t tick(struct aqs_patience *patience)
 {
 	uint64_t before = patience->now;
@@ -159,7 +169,8 @@ static uint32_t new_turns(struct aqs_patience *patience)
 	uint32_t before = patience->turns_seen;
 
 	patience->turns_seen = atomic_load_explicit(patience->turns, memory_order_relaxed);
-	return patience->turns_seen - before;
+	/* Where holders share, a late store can put the count back. */
+	return patience->turns_seen - before <= INT32_MAX ? patience->turns_seen - before : 0;
 }
 
 /* Seats. */
@@ -172,7 +183,7 @@ static bool take_seat(struct aqs_patience *patience)
 		_Atomic uint64_t *seat = &patience->bench->seats[i];
 		uint64_t seen = get(seat);
 
-		if (seen < patience->now &&
+		if (!is_before(patience->now, seen) &&
 		    atomic_compare_exchange_strong_explicit(
 			    seat, &seen, until, memory_order_relaxed, memory_order_relaxed))
 			patience->seat = seat;
@@ -195,7 +206,8 @@ static void enter(struct aqs_patience *patience, enum stage stage)
 
 	if (stage == SPINNING && credit[SPINNING] <= 0)
 		stage = YIELDING;
-	if (stage == YIELDING && (credit[YIELDING] <= 0 || patience->now < get(&yield_ban.until)))
+	if (stage == YIELDING &&
+	    (credit[YIELDING] <= 0 || is_before(patience->now, get(&yield_ban.until))))
 		stage = PARKING;
 	patience->stage = (uint8_t)stage;
 	patience->spent = 0;
@@ -258,7 +270,7 @@ static void ban_yields(uint64_t now, uint64_t loss)
 	uint64_t length = FIRST_BAN * least(loss, LONGEST_SLICE);
 
 	/* Threads that were late together count once. */
-	if (yielded < until)
+	if (is_before(yielded, until))
 		return;
 	if (yielded - until < until - since)
 		length = most(length, least(GROWTH * (until - since), LONGEST_BAN));
@@ -323,17 +335,21 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 
 bool aqs_patience_is_overtaken(struct aqs_patience *patience)
 {
-	if (patience->stage != SPINNING || patience->races_lost < RACES_TO_ASK)
+	if (patience->stage != SPINNING || patience->races_lost < RACES_TO_ASK + patience->asks)
 		return false;
 	/* Poll quickly again: the lock is about to stand free for us. */
 	patience->races_lost = 0;
+	patience->asks++;
 	return true;
 }
 
 bool aqs_patience_step_aside(struct aqs_patience *patience)
 {
-	return patience->stage == SPINNING && waited(patience) < LONGEST_ASIDE &&
-	       aqs_patience_poll(patience);
+	if (patience->stage != SPINNING || waited(patience) >= LONGEST_ASIDE)
+		return false;
+	/* With no seat, for the pollers may have them all; so with few looks. */
+	spin(patience, most(FIRST_DELAY, waited(patience) / 2));
+	return true;
 }
 
 /* Conceding. */
@@ -367,18 +383,25 @@ static bool has_sped_up(struct pace before, struct pace after)
 	return 2 * after.turns * before.span > 3 * (before.turns + 1) * after.span;
 }
 
+/* Long enough for a few turns of a runner that is worth waiting for. */
+static uint64_t first_look(uint64_t first_section)
+{
+	return FIRST_LOOK + 2 * least(first_section, PARK_COST);
+}
+
 /* Lets others take up to `owed` turns. Returns whether they made good use of the time. */
 static bool stand_back(struct aqs_patience *patience, uint64_t owed)
 {
 	_Atomic uint64_t *conceding = &patience->bench->conceding;
 	uint64_t first_section = waited(patience);
-	uint64_t first_look = FIRST_LOOK + 2 * least(first_section, PARK_COST);
+	uint64_t shortest = first_look(first_section);
 	uint64_t conceded = 0;
 	struct pace last = {0};
 
 	set(conceding, true);
-	while (conceded < owed && waited(patience) < LONGEST_CONCESSION) {
-		uint64_t delay = most(first_look, waited(patience) - first_section);
+	while (conceded < owed && waited(patience) + shortest <= LONGEST_CONCESSION) {
+		uint64_t delay = least(most(shortest, waited(patience) - first_section),
+				       LONGEST_CONCESSION - waited(patience));
 		struct pace pace = {0};
 
 		for (; pace.span < delay && get(conceding); pace.span += tick(patience))
@@ -404,7 +427,8 @@ static bool stand_back(struct aqs_patience *patience, uint64_t owed)
 	return conceded;
 }
 
-static void weigh_doubt(const struct aqs_patience *patience, bool paid)
+/* At its worst, doubt leaves under a hundredth of the time to concessions that fail. */
+static void weigh_doubt(const struct aqs_patience *patience, bool paid, uint64_t cost)
 {
 	struct aqs_bench *bench = patience->bench;
 	uint64_t doubt = get(&bench->doubt);
@@ -412,7 +436,7 @@ static void weigh_doubt(const struct aqs_patience *patience, bool paid)
 	doubt = paid ? most(doubt, 1) - 1 : least(doubt + 2, MAX_DOUBT);
 	set(&bench->doubt, doubt);
 	if (doubt > FAIR_DOUBT)
-		set(&bench->doubted_until, patience->now + ((uint64_t)DOUBTED_FOR << doubt));
+		set(&bench->doubted_until, patience->now + (cost << doubt) / 2);
 }
 
 void aqs_patience_concede(struct aqs_patience *patience)
@@ -420,12 +444,13 @@ void aqs_patience_concede(struct aqs_patience *patience)
 	uint64_t owed = turns_owed(patience);
 
 	if (!owed || patience->stage != SPINNING ||
-	    patience->now < get(&patience->bench->doubted_until) || !take_seat(patience))
+	    is_before(patience->now, get(&patience->bench->doubted_until)) || !take_seat(patience))
 		return;
 
+	uint64_t cost = first_look(waited(patience));
 	bool paid = stand_back(patience, owed);
 
-	weigh_doubt(patience, paid);
+	weigh_doubt(patience, paid, cost);
 	/* The spin so far was not wasted, and it is our turn next. */
 	if (paid) {
 		patience->spent = 0;

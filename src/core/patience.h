@@ -24,12 +24,13 @@ struct aqs_patience {
 	uint32_t turns_seen; /* at the last poll */
 	uint32_t first_turn; /* as the wait began */
 	uint8_t stage;
-	uint8_t races_lost; /* polls that found that others had acquired */
+	uint8_t races_lost; /* polls that found new turns */
+	uint8_t asks;
 };
 
 /*
  * Counts an acquisition for this thread, and returns the lock's new count. Only
- * rates are read from the counts, so a lost update does no harm and no order is needed.
+ * rates are read from the counts, so a lost update only blurs one, and no order is needed.
  */
 static inline uint32_t aqs_next_turn(const _Atomic uint32_t *turns)
 {

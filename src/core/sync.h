@@ -107,7 +107,7 @@ struct aqs_request {
 	struct aqs_sync *sync;
 	const struct aqs_policy *policy;
 	enum aqs_mode mode;
-	const _Atomic uint32_t *turns; /* see aqs_count_turn(); NULL: waiters do not poll */
+	const _Atomic uint32_t *turns;       /* see aqs_count_turn(); NULL: waiters do not poll */
 	const struct aqs_deadline *deadline; /* valid, or NULL */
 	bool interruptible;                  /* a signal handler ends the wait with EINTR */
 	bool cancellable;                    /* the wait is a cancellation point */
@@ -125,6 +125,12 @@ static inline bool aqs_in_fair_mode(void)
 static inline bool aqs_is_fair(const struct aqs_policy *policy)
 {
 	return policy->always_fair || aqs_in_fair_mode();
+}
+
+/* The bits that tell a newcomer who is prepared to wait that others come first. */
+static inline uint64_t aqs_prior_claims(bool fair)
+{
+	return fair ? AQS_SIGNALS | AQS_BUSY : AQS_WANTED;
 }
 
 static inline uint64_t aqs_signal_bit(enum aqs_mode mode)

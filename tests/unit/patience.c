@@ -27,6 +27,7 @@ static uint64_t now = MILLISECOND;
 static uint64_t delay_of_next_reading;
 static struct holder holder;
 static uint64_t acquired_at;
+static uint32_t offset;
 static _Atomic uint32_t turns;
 static struct aqs_patience patience;
 
@@ -37,7 +38,7 @@ static int read_clock(clockid_t clock, struct timespec *reading)
 	(void)clock;
 	now += READING + delay_of_next_reading;
 	delay_of_next_reading = 0;
-	turns = now < warm_at ? 0 : (uint32_t)(1 + (now - warm_at) / holder.cycle);
+	turns = offset + (now < warm_at ? 0 : (uint32_t)(1 + (now - warm_at) / holder.cycle));
 	*reading = (struct timespec){(time_t)(now / 1000000000), (long)(now % 1000000000)};
 	return 0;
 }
@@ -154,7 +155,8 @@ START_TEST(the_cost_of_a_hand_off_decides)
 	const struct holder cheap = {.first_section = 200, .cycle = MICROSECOND};
 
 	earn_credit();
-	ck_assert_uint_gt(conceded_in(10, costly), 10 * (100 * MICROSECOND));
+	ck_assert_uint_gt(conceded_in(10, costly), 10 * (70 * MICROSECOND));
+	ck_assert_uint_le(conceded_in(10, costly), 10 * (100 * MICROSECOND));
 	ck_assert_uint_lt(conceded_in(10, cheap), 10 * (2 * MICROSECOND));
 }
 END_TEST
@@ -168,6 +170,45 @@ START_TEST(a_holder_that_works_and_then_polls_loses_its_runs_until_it_stops)
 	now += 10 * MILLISECOND;
 	conceded_in(1000, saturating);
 	ck_assert_uint_gt(conceded_in(10, saturating), 10 * (5 * MICROSECOND));
+}
+END_TEST
+
+START_TEST(failing_concessions_take_a_hundredth_of_the_time)
+{
+	const struct holder slow = {
+		.first_section = 8 * MICROSECOND, .pause = MILLISECOND, .cycle = 15};
+
+	earn_credit();
+
+	uint64_t before = now;
+	uint64_t conceded = conceded_in(10000, slow);
+
+	ck_assert_uint_gt(conceded, 0);
+	ck_assert_uint_lt(conceded, (now - before) / 100);
+}
+END_TEST
+
+START_TEST(doubt_does_not_outlast_a_clock_that_went_back)
+{
+	const struct holder absent = {.pause = MILLISECOND, .cycle = 15};
+
+	now += 100000 * MILLISECOND;
+	earn_credit();
+	conceded_in(10, absent);
+	ck_assert_uint_eq(conceded_in(1, saturating), 0);
+	now = MILLISECOND;
+	ck_assert_uint_gt(conceded_in(2, saturating), 5 * MICROSECOND);
+}
+END_TEST
+
+START_TEST(a_count_that_went_back_is_no_race_lost)
+{
+	earn_credit();
+	begin(asleep);
+	for (int i = 0; i < 10; i++) {
+		offset--;
+		ck_assert(aqs_patience_poll(&patience) && !aqs_patience_is_overtaken(&patience));
+	}
 }
 END_TEST
 
@@ -196,14 +237,22 @@ START_TEST(a_poller_asks_only_if_it_is_overtaken)
 }
 END_TEST
 
-START_TEST(nobody_stands_aside_for_long)
+START_TEST(a_thread_steps_aside_briefly_even_if_every_seat_is_taken)
 {
+	struct aqs_patience pollers[8];
+	int seated = 0;
+
 	earn_credit();
+	for (int i = 0; i < 8; i++) {
+		aqs_patience_begin(&pollers[i], (const void *)&turns, &turns);
+		seated += aqs_patience_poll(&pollers[i]);
+	}
+	ck_assert_int_eq(seated, 4);
 	begin(asleep);
-	ck_assert(aqs_patience_step_aside(&patience));
 	while (aqs_patience_step_aside(&patience))
 		continue;
-	ck_assert_uint_lt(now - acquired_at, 3 * MICROSECOND);
+	ck_assert_uint_gt(now - acquired_at, MICROSECOND);
+	ck_assert_uint_lt(now - acquired_at, 4 * MICROSECOND);
 }
 END_TEST
 
@@ -247,8 +296,11 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, an_occasional_user_does_not_concede);
 	tcase_add_test(tests, the_cost_of_a_hand_off_decides);
 	tcase_add_test(tests, a_holder_that_works_and_then_polls_loses_its_runs_until_it_stops);
+	tcase_add_test(tests, failing_concessions_take_a_hundredth_of_the_time);
+	tcase_add_test(tests, doubt_does_not_outlast_a_clock_that_went_back);
+	tcase_add_test(tests, a_count_that_went_back_is_no_race_lost);
 	tcase_add_test(tests, one_failed_concession_does_not_stop_the_next);
 	tcase_add_test(tests, a_poller_asks_only_if_it_is_overtaken);
-	tcase_add_test(tests, nobody_stands_aside_for_long);
+	tcase_add_test(tests, a_thread_steps_aside_briefly_even_if_every_seat_is_taken);
 	tcase_add_test(tests, a_late_yield_stops_yields_for_a_time);
 }
