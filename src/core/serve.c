@@ -135,7 +135,7 @@ static struct aqs_node *claim_run(struct service *service)
 static bool finish(struct service *service, const struct aqs_node *first)
 {
 	uint64_t signal = first ? aqs_signal_bit(first->mode) : 0;
-	uint64_t lapsed = first ? 0 : service->policy->perishable_bits;
+	uint64_t lapsed = AQS_WANTED | (first ? 0 : service->policy->perishable_bits);
 
 	/* While a woken thread is on its way, more would only crowd the lock. A
 	 * transferred node has been promised its own wake-up, so keeps SIGNAL. */
@@ -144,7 +144,7 @@ static bool finish(struct service *service, const struct aqs_node *first)
 		signal = 0;
 	}
 	while (!(service->word & AQS_PROPAGATE)) {
-		uint64_t state = (outlook(service) & ~(AQS_BUSY | AQS_SIGNALS | AQS_WANTED | lapsed)) | signal;
+		uint64_t state = (outlook(service) & ~(AQS_BUSY | AQS_SIGNALS | lapsed)) | signal;
 
 		if (aqs_state_swap(service->sync, service->policy, &service->word, state,
 				   memory_order_release))

@@ -56,7 +56,7 @@ plant 'every thread is serial' barrier/two-threads fast 'expected count\(serial'
 	sync/barrier.c 'request.result == PASSED_LAST' 'true'
 
 plant 'a request to go next outlives its waiter' sem/timeout fast 'expected !\(sync->state' \
-	core/serve.c ' | AQS_WANTED | lapsed' ' | lapsed'
+	core/serve.c 'lapsed = AQS_WANTED |' 'lapsed ='
 
 # Lifetime
 
