@@ -55,6 +55,11 @@ static bool is_ours(const struct aqs_mutex *mutex)
 	return get(&mutex->owner) == aqs_tid();
 }
 
+static bool may_unlock(const struct aqs_mutex *mutex)
+{
+	return is_plain(mutex) || is_ours(mutex);
+}
+
 /* The state of a mutex that is held once and has no queue to be served. */
 static uint64_t held_once(const struct aqs_mutex *mutex)
 {
@@ -68,14 +73,6 @@ static int own(struct aqs_mutex *mutex)
 	if (is_recursive(mutex))
 		set(&mutex->depth, 1);
 	return 0;
-}
-
-static inline bool take_fast(struct aqs_mutex *mutex, uint32_t tid)
-{
-	if (caa_unlikely(!aqs_word_take(&mutex->sync, 0, held_once(mutex))))
-		return false;
-	aqs_mutex_note_owner(mutex, tid);
-	return true;
 }
 
 static int deepen(struct aqs_mutex *mutex)
@@ -128,7 +125,8 @@ int aqs_mutex_lock(struct aqs_mutex *mutex, const struct aqs_deadline *deadline)
 
 	if (!is_plain(mutex) && get(&mutex->owner) == tid)
 		return is_recursive(mutex) ? deepen(mutex) : EDEADLK;
-	return take_fast(mutex, tid) ? 0 : aqs_mutex_lock_slow(mutex, deadline);
+	return aqs_mutex_take(mutex, held_once(mutex), tid) ? 0
+							    : aqs_mutex_lock_slow(mutex, deadline);
 }
 
 int aqs_mutex_trylock(struct aqs_mutex *mutex)
@@ -139,7 +137,7 @@ int aqs_mutex_trylock(struct aqs_mutex *mutex)
 	/* Looking first keeps a loop of failing calls from taking the holder's cache line. */
 	if (atomic_load_explicit(&mutex->sync.state, memory_order_relaxed) & AQS_MUTEX_HELD)
 		return EBUSY;
-	if (take_fast(mutex, aqs_tid()))
+	if (aqs_mutex_take(mutex, held_once(mutex), aqs_tid()))
 		return 0;
 	return aqs_try_acquire(&mutex->sync, &policy, AQS_EXCLUSIVE) ? own(mutex) : EBUSY;
 }
@@ -154,7 +152,7 @@ __attribute__((noinline)) int aqs_mutex_unlock_slow(struct aqs_mutex *mutex)
 
 int aqs_mutex_unlock(struct aqs_mutex *mutex)
 {
-	if (!is_plain(mutex) && !is_ours(mutex))
+	if (!may_unlock(mutex))
 		return EPERM;
 	if (get(&mutex->depth) > 1) {
 		set(&mutex->depth, get(&mutex->depth) - 1);
@@ -172,7 +170,7 @@ static int unlock_for_wait(void *lock)
 {
 	struct aqs_mutex *mutex = lock;
 
-	if (!is_plain(mutex) && !is_ours(mutex))
+	if (!may_unlock(mutex))
 		return EPERM;
 	set(&mutex->users, get(&mutex->users) + 1);
 	return aqs_mutex_unlock(mutex);
@@ -200,7 +198,7 @@ void aqs_mutex_guard(struct aqs_mutex *mutex, struct aqs_guard *guard, struct aq
 	*guard = (struct aqs_guard){mutex, unlock_for_wait, lock_after_wait, NULL};
 
 	/* As in glibc, a wait drops one level: a deeper holder sleeps with the mutex. */
-	if (!request || (!is_plain(mutex) && (!is_ours(mutex) || get(&mutex->depth) > 1)))
+	if (!request || !may_unlock(mutex) || get(&mutex->depth) > 1)
 		return;
 	*request = (struct aqs_request){
 		.sync = &mutex->sync, .policy = &policy, .turns = &mutex->turns};

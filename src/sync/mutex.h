@@ -75,13 +75,20 @@ static inline void aqs_mutex_note_owner(struct aqs_mutex *mutex, uint32_t tid)
 	atomic_store_explicit(&mutex->owner_and_turns, turns << 32 | tid, memory_order_relaxed);
 }
 
-/* For a plain type: takes a mutex that is free and has no queue to be served. */
+/* Takes a mutex that is free and that nobody has a claim to, and leaves it in state `held`. */
+static inline bool aqs_mutex_take(struct aqs_mutex *mutex, uint64_t held, uint32_t tid)
+{
+	if (caa_unlikely(!aqs_word_take(&mutex->sync, 0, held)))
+		return false;
+	aqs_mutex_note_owner(mutex, tid);
+	return true;
+}
+
+/* The same for a plain type, with no call. */
 static inline bool aqs_mutex_lock_fast(struct aqs_mutex *mutex)
 {
-	if (caa_unlikely(!aqs_tid_is_cached() || !aqs_word_take(&mutex->sync, 0, AQS_MUTEX_HELD)))
-		return false;
-	aqs_mutex_note_owner(mutex, aqs_self.tid);
-	return true;
+	return caa_likely(aqs_tid_is_cached()) &&
+	       aqs_mutex_take(mutex, AQS_MUTEX_HELD, aqs_self.tid);
 }
 
 /* For a plain type: releases a mutex that has no queue to be served. */
