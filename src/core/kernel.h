@@ -39,11 +39,11 @@ static inline long aqs_kernel(long number, long a, long b, long c, long d, long 
 #endif
 }
 
-/* mmap() of readable and writable memory, from the start of `fd`. Returns NULL on failure. */
-static inline void *aqs_kernel_map(void *at, size_t size, int flags, long fd)
+/* mmap() of readable and writable memory that is no file's. Returns NULL on failure. */
+static inline void *aqs_kernel_map(void *at, size_t size, int flags)
 {
 	long address =
-		aqs_kernel(SYS_mmap, (long)at, (long)size, PROT_READ | PROT_WRITE, flags, fd, 0);
+		aqs_kernel(SYS_mmap, (long)at, (long)size, PROT_READ | PROT_WRITE, flags, -1, 0);
 
 	return address < 0 ? NULL : (void *)address;
 }

@@ -87,7 +87,7 @@ void aqs_os_yield(void)
 
 void *aqs_os_map(size_t size)
 {
-	return aqs_kernel_map(NULL, size, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+	return aqs_kernel_map(NULL, size, MAP_PRIVATE | MAP_ANONYMOUS);
 }
 
 void aqs_os_unmap(void *memory, size_t size)

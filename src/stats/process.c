@@ -56,7 +56,7 @@ static void complain(const char *pattern, const char *problem)
 static struct stats_memory *map_blank(struct stats_memory *at)
 {
 	int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (at ? MAP_FIXED : 0);
-	struct stats_memory *memory = aqs_kernel_map(at, sizeof(*memory), flags, -1);
+	struct stats_memory *memory = aqs_kernel_map(at, sizeof(*memory), flags);
 
 	if (memory) {
 		aqs_os_wipe_on_fork(memory, sizeof(memory->whole_pages));
@@ -152,8 +152,10 @@ static long map_record(long fd)
 	result = STATS_SYSCALL(ftruncate, fd, sizeof(*file));
 	if (result < 0)
 		return result;
-	if (!aqs_kernel_map(file, sizeof(*file), MAP_SHARED | MAP_FIXED, fd))
-		return -ENODEV;
+	result = STATS_SYSCALL(mmap, file, sizeof(*file), PROT_READ | PROT_WRITE,
+			       MAP_SHARED | MAP_FIXED, fd, 0);
+	if (result < 0)
+		return result;
 	/* Read-ahead would bring in large folios, and a write to one needs space for all of it. */
 	STATS_SYSCALL(madvise, file, sizeof(*file), MADV_RANDOM);
 	if (!stats_tables_start())
