@@ -5,6 +5,7 @@ librecord_la_CPPFLAGS = $(AM_CPPFLAGS) $(DW_CFLAGS) $(JANSSON_CFLAGS)
 librecord_la_LIBADD = $(DW_LIBS) $(JANSSON_LIBS) -lstdc++ -lm
 librecord_la_SOURCES = \
 	src/cli/base/document.c src/cli/base/document.h \
+	src/cli/base/memory.h \
 	src/cli/base/message.c src/cli/base/message.h \
 	src/cli/base/options.c src/cli/base/options.h \
 	src/cli/base/progress.c src/cli/base/progress.h \

@@ -10,6 +10,7 @@
 
 #include "cli/ab/view.h"
 #include "cli/base/document.h"
+#include "cli/base/message.h"
 #include "cli/commands.h"
 #include "cli/profile/view.h"
 #include "cli/record/record.h"

@@ -55,6 +55,8 @@ done
 rm out
 AQSSHIM_STATS=record.%p aqsshim run "$HOT_LOCK" stay >out &
 await test -s out
+exits 1 aqsshim report "record.$!" "./record.$!"
+has err "the same process as record.$!"
 exits 0 aqsshim report "record.$!"
 has out 'still running'
 has out 'mutex +hot_lock'

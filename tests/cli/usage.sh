@@ -42,6 +42,7 @@ refused() {
 refused "unknown command 'bogus'" bogus
 refused "unknown option '-x'" run -xy true
 refused "unknown option '-x'" run --mode=fast -xy true
+refused "ambiguous option '--h'" report --h x
 refused '--profile takes no value' ab --profile=yes true
 refused 'choose fast, fair or glibc' run --mode fastest true
 refused '--mode needs a value' run --mode

@@ -12,6 +12,7 @@
 #include "cli/ab/metric.h"
 #include "cli/ab/view.h"
 #include "cli/base/document.h"
+#include "cli/base/message.h"
 #include "cli/base/progress.h"
 #include "cli/base/text.h"
 #include "cli/commands.h"

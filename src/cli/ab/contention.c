@@ -14,6 +14,7 @@
 
 #include "cli/ab/experiment.h"
 #include "cli/base/document.h"
+#include "cli/base/memory.h"
 #include "cli/base/text.h"
 #include "cli/profile/histogram.h"
 #include "cli/profile/view.h"
@@ -96,7 +97,7 @@ static void gather(struct groups *groups, const json_t *profiles, enum lock_clas
 		locks[mode] =
 			json_object_get(json_object_get(profiles, groups->modes[mode]), "locks");
 		json_array_foreach(locks[mode], i, lock)
-			if (profile_class(lock) == list)
+			if (record_lock_class(lock) == list)
 				group_of(groups, lock, true);
 	}
 	for (size_t mode = 0; mode < modes; mode++)

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "cli/ab/estimate.h"
+#include "cli/base/memory.h"
 #include "cli/base/message.h"
 #include "cli/base/progress.h"
 #include "cli/base/text.h"

@@ -14,6 +14,8 @@
 
 #include "cli/ab/experiment.h"
 #include "cli/ab/metric.h"
+#include "cli/base/memory.h"
+#include "cli/base/message.h"
 #include "cli/base/progress.h"
 #include "cli/base/scratch.h"
 #include "cli/base/text.h"

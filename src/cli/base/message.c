@@ -50,12 +50,3 @@ void usage_error(const char *subcommand, const char *pattern, ...)
 		subcommand ? " " : "");
 	exit(EXIT_USAGE);
 }
-
-void *allocated(void *memory)
-{
-	if (!memory) {
-		fputs("aqsshim: out of memory\n", stderr);
-		exit(EXIT_FAILURE);
-	}
-	return memory;
-}

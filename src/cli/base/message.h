@@ -6,7 +6,7 @@
 #ifndef CLI_MESSAGE_H
 #define CLI_MESSAGE_H
 
-#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+#include "cli/base/text.h"
 
 /* Beside EXIT_SUCCESS and EXIT_FAILURE. The last three are the shell's. */
 enum {
@@ -24,8 +24,5 @@ const char *latest_complaint(void);
 
 /* Complains, points at the help of `subcommand` (NULL: the main help), and exits. */
 _Noreturn void usage_error(const char *subcommand, const char *pattern, ...) PRINTF_LIKE(2, 3);
-
-/* Returns the result of an allocation, or exits if it failed. */
-void *allocated(void *memory) __attribute__((returns_nonnull));
 
 #endif

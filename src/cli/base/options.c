@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/message.h"
 #include "cli/base/text.h"
 
 enum {
@@ -25,6 +26,17 @@ static char *short_options(const struct options *options)
 		if (option->val >= 'a' && option->val <= 'z')
 			text_append(&letters, "%c%s", option->val, option->has_arg ? ":" : "");
 	return letters;
+}
+
+/* Whether `word`, a long option that was refused, begins the name of any that is known. */
+static bool is_ambiguous(const struct options *options, const char *word)
+{
+	const char *name = word + strlen("--");
+
+	for (const struct option *option = options->known; option->name; option++)
+		if (strncmp(option->name, name, strcspn(name, "=")) == 0)
+			return true;
+	return false;
 }
 
 int options_next(const struct options *options)
@@ -48,7 +60,8 @@ int options_next(const struct options *options)
 	if (found == '?' && optopt)
 		usage_error(options->argv[0], "%.*s takes no value", (int)strcspn(word, "="), word);
 	if (found == '?')
-		usage_error(options->argv[0], "unknown option '%s'", word);
+		usage_error(options->argv[0], "%s option '%s'",
+			    is_ambiguous(options, word) ? "ambiguous" : "unknown", word);
 	return found;
 }
 

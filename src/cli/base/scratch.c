@@ -11,6 +11,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/base/memory.h"
+#include "cli/base/message.h"
 #include "cli/base/text.h"
 
 static const char *scratch_root(void)

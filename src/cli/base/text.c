@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/memory.h"
+
 static const char REPLACEMENT[] = "\xef\xbf\xbd";
 
 char *text_format_va(const char *pattern, va_list arguments)

@@ -12,7 +12,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "cli/base/message.h"
+#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
 
 char *text_format(const char *pattern, ...) PRINTF_LIKE(1, 2);
 char *text_format_va(const char *pattern, va_list arguments) PRINTF_LIKE(1, 0);

@@ -18,6 +18,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "cli/base/message.h"
 #include "cli/base/text.h"
 #include "cli/launch/descendants.h"
 #include "cli/launch/target.h"

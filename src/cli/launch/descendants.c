@@ -17,7 +17,7 @@
 #include <sys/wait.h>
 #include <time.h>
 
-#include "cli/base/message.h"
+#include "cli/base/memory.h"
 
 enum {
 	GRACE_STEPS = 50,

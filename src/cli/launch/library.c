@@ -16,6 +16,7 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
+#include "cli/base/message.h"
 #include "cli/base/text.h"
 
 /* The way from bindir to libdir: "../lib64" for /usr/bin and /usr/lib64. */

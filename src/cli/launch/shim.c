@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/message.h"
 #include "cli/base/text.h"
 #include "cli/launch/library.h"
 #include "cli/launch/target.h"

@@ -5,6 +5,7 @@
  */
 #include <stdlib.h>
 
+#include "cli/base/message.h"
 #include "cli/commands.h"
 #include "cli/launch/child.h"
 #include "cli/launch/shim.h"

@@ -12,6 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/base/memory.h"
+#include "cli/base/message.h"
 #include "cli/base/scratch.h"
 #include "cli/base/text.h"
 #include "cli/record/record.h"

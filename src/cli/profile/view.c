@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "cli/base/document.h"
+#include "cli/base/memory.h"
 #include "cli/base/text.h"
 #include "cli/profile/histogram.h"
 #include "cli/record/record.h"
@@ -38,13 +39,6 @@ static bool check(json_t *document, json_error_t *error)
 	       view_check_each(json_object_get(document, "locks"), error, "{ss ss sb sF sF sF s[]}",
 			       "name", "kind", "idle", "acquisitions", "contended", "wait_ns",
 			       "sites");
-}
-
-enum lock_class profile_class(const json_t *lock)
-{
-	if (member_number(lock, "contended") <= 0)
-		return LOCK_NEVER_WAITED;
-	return json_object_get(lock, "idle") == json_true() ? LOCK_IDLE : LOCK_CONTENDED;
 }
 
 const char *profile_class_title(enum lock_class list)
@@ -189,7 +183,7 @@ static struct ranking rank(const json_t *document, enum lock_class list, size_t 
 	size_t i;
 
 	json_array_foreach(json_object_get(document, "locks"), i, lock) {
-		if (profile_class(lock) != list)
+		if (record_lock_class(lock) != list)
 			continue;
 		json_array_append(ranking.locks, lock);
 		ranking.wait_ns += member_number(lock, "wait_ns");

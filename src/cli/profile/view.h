@@ -6,18 +6,11 @@
 #ifndef CLI_PROFILE_VIEW_H
 #define CLI_PROFILE_VIEW_H
 
+#include "cli/record/record.h"
 #include "cli/view/view.h"
-
-/* Which list a lock belongs in. */
-enum lock_class {
-	LOCK_CONTENDED,
-	LOCK_IDLE,
-	LOCK_NEVER_WAITED
-};
 
 extern const struct view PROFILE_VIEW;
 
-enum lock_class profile_class(const json_t *lock);
 const char *profile_class_title(enum lock_class list);
 
 /* Ends a list of `count` locks, saying if it is empty or was cut short. */

@@ -7,6 +7,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cli/base/document.h"
+#include "cli/record/record.h"
 #include "cli/record/sites.h"
 #include "cli/record/values.h"
 
@@ -168,17 +170,16 @@ bool record_append_locks(json_t *locks, struct record_file *file, size_t process
 	return true;
 }
 
-/* Contention, then idle time, then what never made a thread wait. */
-static int tier(const json_t *lock)
+enum lock_class record_lock_class(const json_t *lock)
 {
-	if (record_get(lock, "contended") == 0)
-		return 2;
-	return json_is_true(json_object_get(lock, "idle")) ? 1 : 0;
+	if (member_number(lock, "contended") <= 0)
+		return LOCK_NEVER_WAITED;
+	return json_object_get(lock, "idle") == json_true() ? LOCK_IDLE : LOCK_CONTENDED;
 }
 
 static int hottest_first(const json_t *a, const json_t *b)
 {
-	int order = tier(a) - tier(b);
+	int order = (int)record_lock_class(a) - (int)record_lock_class(b);
 
 	if (order == 0)
 		order = record_larger_first(a, b, "wait_ns");

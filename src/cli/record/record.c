@@ -85,6 +85,24 @@ static int oldest_first(const void *left, const void *right)
 	return (a > b) - (a < b);
 }
 
+/* Whether the file at `index` is of a process that no earlier one is. */
+static bool is_new(const struct record_file *files, const char *const *paths, size_t index,
+		   char *error, size_t error_size)
+{
+	const struct stats_header *header = &files[index].header;
+
+	for (size_t i = 0; i < index; i++) {
+		if (files[i].header.pid == header->pid &&
+		    files[i].header.started_unix_ns == header->started_unix_ns) {
+			snprintf(error, error_size,
+				 "%s: the same process as %s, which would count twice",
+				 paths[index], paths[i]);
+			return false;
+		}
+	}
+	return true;
+}
+
 json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size)
 {
 	struct record_file *files = calloc(count + 1, sizeof(*files));
@@ -92,7 +110,8 @@ json_t *record_load(const char *const *paths, size_t count, char *error, size_t 
 	bool readable = true;
 
 	for (size_t i = 0; files && i < count && readable; i++)
-		readable = record_file_read(&files[i], paths[i], error, error_size);
+		readable = record_file_read(&files[i], paths[i], error, error_size) &&
+			   is_new(files, paths, i, error, error_size);
 	if (files && readable) {
 		qsort(files, count, sizeof(*files), oldest_first);
 		profile = profile_of(files, count);

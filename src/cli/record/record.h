@@ -13,12 +13,22 @@
 #define RECORD_PROFILE_FORMAT  "aqsshim-profile"
 #define RECORD_PROFILE_VERSION 1
 
+/* Which list a lock of a profile belongs in, in the order of their ranking. */
+enum lock_class {
+	LOCK_CONTENDED,
+	LOCK_IDLE,
+	LOCK_NEVER_WAITED
+};
+
+enum lock_class record_lock_class(const json_t *lock);
+
 /*
  * Reads `count` record files, one per process, into one profile document that the caller owns.
  * The processes may still be running. No files give a profile with no processes and no locks.
  *
- * Returns NULL if a file cannot be read or is truncated, damaged, foreign or of a newer format;
- * `error` then holds one line, without a newline, that names the file and the cause.
+ * Returns NULL if a file cannot be read or is truncated, damaged, foreign or of a newer format,
+ * or if a process comes twice; `error` then holds one line, without a newline, that names the file
+ * and the cause.
  */
 json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size);
 

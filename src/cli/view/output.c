@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "cli/base/message.h"
 #include "cli/base/savefile.h"
 #include "cli/base/text.h"
 

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/memory.h"
 #include "cli/base/text.h"
 
 void table_add(struct table *table, enum tone tone, const char *text)
