@@ -1,13 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * patience.c - the waiting policy. A wait passes through up to four stages:
+ * patience.c - the waiting policy. A wait passes through up to three stages:
  *
- *   spin --> yield --> park
- *    ^ |
- *    | v
- *   concede
+ *   spin (and perhaps concede) --> yield --> park
  *
- * No fixed rule for any but parking is safe. Spinning is ruinous on one CPU, a
+ * No fixed rule for the first two is safe. Spinning is ruinous on one CPU, a
  * yield gives a whole time slice to a busy neighbour, and neither can be known
  * without asking the kernel. So each is used only while it is seen to pay.
  *
@@ -434,6 +431,9 @@ static void weigh_doubt(const struct aqs_patience *patience, bool paid, uint64_t
 	uint64_t doubt = get(&bench->doubt);
 
 	doubt = paid ? most(doubt, 1) - 1 : least(doubt + 2, MAX_DOUBT);
+	/* A runner that ended its run by blocking is not one to busy-wait. */
+	if (paid && !get(&bench->conceding))
+		doubt = 0;
 	set(&bench->doubt, doubt);
 	if (doubt > FAIR_DOUBT)
 		set(&bench->doubted_until, patience->now + (cost << doubt) / 2);
