@@ -61,7 +61,7 @@ def parse() -> argparse.Namespace:
     add("--no-waits", action="store_true", help="skip the extra run that times the longest wait")
     add("--build", type=Path, default=Path("build"), metavar="DIR", help="the build folder")
     add("--json", type=Path, metavar="FILE", help="save every sample, after each row")
-    add("--load", type=Path, nargs="+", metavar="FILE",
+    add("--load", type=Path, nargs="+", action="extend", metavar="FILE",
         help="report saved results instead of running; rounds of the same row are pooled")
     add("--markdown", type=Path, metavar="FILE", help="write the results as tables")
     add("--chart", type=Path, metavar="FILE", help="draw the results as SVG")
