@@ -11,7 +11,6 @@
 
 #include <pthread.h>
 #include <semaphore.h>
-#include <string.h>
 #include <threads.h>
 
 #include "sync/barrier.h"
@@ -66,21 +65,6 @@ static inline uint32_t layout_word(const void *object, size_t offset)
 {
 	return atomic_load_explicit((const _Atomic uint32_t *)((const char *)object + offset),
 				    memory_order_relaxed);
-}
-
-/* These two follow the core's init, and zero the bytes after its last field, padding included. */
-static inline void mutex_clear_spare(pthread_mutex_t *mutex)
-{
-	size_t used = offsetof(struct aqs_mutex, users) + sizeof(uint32_t);
-
-	memset((char *)mutex + used, 0, sizeof(pthread_mutex_t) - used);
-}
-
-static inline void cond_clear_spare(pthread_cond_t *cond)
-{
-	size_t used = sizeof(struct aqs_cond);
-
-	memset((char *)cond + used, 0, sizeof(pthread_cond_t) - used);
 }
 
 static inline struct aqs_mutex *as_mutex(pthread_mutex_t *mutex)

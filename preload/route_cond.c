@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* route_cond.c - the condition part of route.h, for all four pairings of ours and glibc's. */
 #include <errno.h>
+#include <string.h>
 
 #include "bridge.h"
 #include "glibc.h"
@@ -22,8 +23,8 @@ int route_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes)
 	}
 	if (!settings_take(FAMILY_COND) || shared != PTHREAD_PROCESS_PRIVATE)
 		return GLIBC(pthread_cond_init)(cond, attributes);
+	memset(cond, 0, sizeof(pthread_cond_t));
 	aqs_cond_init(as_cond(cond), clock);
-	cond_clear_spare(cond);
 	return 0;
 }
 

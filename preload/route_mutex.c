@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* route_mutex.c - the mutex part of route.h. */
 #include <errno.h>
+#include <string.h>
 
 #include "glibc.h"
 #include "route.h"
@@ -26,8 +27,8 @@ int route_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attribut
 
 	if (!settings_take(FAMILY_MUTEX) || (attributes && !decode(attributes, &type)))
 		return GLIBC(pthread_mutex_init)(mutex, attributes);
+	memset(mutex, 0, sizeof(pthread_mutex_t));
 	aqs_mutex_init(as_mutex(mutex), (uint32_t)type);
-	mutex_clear_spare(mutex);
 	return 0;
 }
 
