@@ -21,6 +21,7 @@ AM_TESTS_ENVIRONMENT = \
 	export AQS_SRCDIR='$(abs_top_srcdir)' AQS_BUILDDIR='$(abs_top_builddir)' \
 	       AQS_LIB='$(abs_top_builddir)/.libs/libaqsshim.so';
 
+include src/core/local.mk
 include preload/local.mk
 include src/stats/local.mk
 include docs/local.mk

@@ -7,10 +7,10 @@
 
 #include "core/cancel.h"
 #include "core/process.h"
-#include "glibc.h"
-#include "settings.h"
+#include "glibc/functions.h"
+#include "route/timeout.h"
+#include "settings/settings.h"
 #include "stats/process.h"
-#include "timeout.h"
 
 static __attribute__((constructor)) void start_up(void)
 {

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# The core and its policies, less the files that the interleaving explorer replaces.
+core_algorithm_sources = \
+	src/core/acquire.c \
+	src/core/acquire.h \
+	src/core/condition.c \
+	src/core/condition.h \
+	src/core/gate.c \
+	src/core/gate.h \
+	src/core/hash.h \
+	src/core/kernel.h \
+	src/core/node.c \
+	src/core/node.h \
+	src/core/os.h \
+	src/core/patience.h \
+	src/core/pool.c \
+	src/core/pool.h \
+	src/core/process.c \
+	src/core/process.h \
+	src/core/queue.c \
+	src/core/queue.h \
+	src/core/release.c \
+	src/core/release.h \
+	src/core/serve.c \
+	src/core/serve.h \
+	src/core/state.h \
+	src/core/sync.h \
+	src/sync/barrier.c \
+	src/sync/barrier.h \
+	src/sync/cond.c \
+	src/sync/cond.h \
+	src/sync/mutex.c \
+	src/sync/mutex.h \
+	src/sync/reads.c \
+	src/sync/reads.h \
+	src/sync/rwlock.c \
+	src/sync/rwlock.h \
+	src/sync/sem.c \
+	src/sync/sem.h \
+	src/sync/word.h
+core_sources = $(core_algorithm_sources) src/core/cancel.c src/core/cancel.h src/core/os.c \
+	src/core/patience.c
