@@ -21,7 +21,7 @@ struct settings {
 	unsigned inside;  /* steps of work with the lock held */
 	unsigned outside; /* steps of work between operations */
 	unsigned size;    /* locks, slots or tasks, as the workload says */
-	unsigned writes;  /* percent of a rwlock's operations */
+	unsigned writes;  /* percent of operations, where some only read */
 	uint64_t duration_ns;
 	bool time_waits;
 };
@@ -30,7 +30,7 @@ struct worker {
 	unsigned id;
 	bool supplier;        /* only feeds the others, so has no share of the operations */
 	_Atomic uint64_t ops; /* written by the worker alone, sampled by the main thread */
-	uint64_t longest_wait_ns;
+	struct waits *waits;
 	uint64_t value; /* the running result of its work, and its random numbers */
 	uint64_t tally; /* whatever the workload's check adds up */
 } APART;
@@ -40,12 +40,17 @@ struct totals {
 	uint64_t tally;
 };
 
+/* The median wait, the 99th and 99.9th percentiles and the longest. All 0: none was timed. */
+struct latency {
+	uint64_t p50_ns, p99_ns, p999_ns, longest_ns;
+};
+
 struct result {
 	uint64_t ops;
 	uint64_t wall_ns;
 	uint64_t cpu_ns;
-	uint64_t longest_wait_ns; /* 0: not timed */
-	double share;             /* the slowest thread's operations over the mean; < 0: none */
+	struct latency latency;
+	double share; /* the slowest thread's operations over the mean; < 0: none */
 };
 
 struct workload {
@@ -63,7 +68,9 @@ struct workload {
 
 /* Each list ends with a nameless entry. */
 extern const struct workload lock_workloads[], rwlock_workloads[], pingpong_workloads[],
-	queue_workloads[], pool_workloads[], barrier_workloads[], crowd_workloads[];
+	queue_workloads[], pool_workloads[], barrier_workloads[], crowd_workloads[],
+	cache_workloads[], service_workloads[];
+extern const struct workload store_workloads[] __attribute__((weak)); /* storebench only */
 
 extern struct settings settings;
 
@@ -73,6 +80,10 @@ struct stop_flag {
 } APART;
 extern struct stop_flag stop_flag;
 struct result run_for_duration(const struct workload *workload);
+
+/* waits.c */
+void record_wait(struct worker *self, uint64_t ns);
+struct latency collect_waits(struct worker *workers, unsigned count);
 
 /* support.c. A gate holds threads until it opens, without using any primitive under test. */
 struct gate {
@@ -144,11 +155,8 @@ static inline uint64_t wait_begins(void)
 
 static inline void wait_ends(struct worker *self, uint64_t began)
 {
-	if (__builtin_expect(began == 0, 1))
-		return;
-	uint64_t waited = clock_ns(CLOCK_MONOTONIC) - began;
-	if (waited > self->longest_wait_ns)
-		self->longest_wait_ns = waited;
+	if (__builtin_expect(began != 0, 0))
+		record_wait(self, clock_ns(CLOCK_MONOTONIC) - began);
 }
 
 #endif

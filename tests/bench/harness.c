@@ -167,9 +167,8 @@ struct result run_for_duration(const struct workload *workload)
 	for (unsigned i = 0; i < count; i++) {
 		totals.ops += ops_of(&workers[i]);
 		totals.tally += workers[i].tally;
-		if (workers[i].longest_wait_ns > result.longest_wait_ns)
-			result.longest_wait_ns = workers[i].longest_wait_ns;
 	}
+	result.latency = collect_waits(workers, count);
 	workload->check(totals);
 	free(workers);
 	return result;

@@ -6,16 +6,27 @@ tests_bench_lockbench_SOURCES = \
 	tests/bench/harness.c \
 	tests/bench/lockbench.c \
 	tests/bench/support.c \
+	tests/bench/waits.c \
 	tests/bench/workloads/barrier.c \
+	tests/bench/workloads/cache.c \
 	tests/bench/workloads/crowd.c \
 	tests/bench/workloads/locks.c \
 	tests/bench/workloads/pingpong.c \
 	tests/bench/workloads/pool.c \
 	tests/bench/workloads/queue.c \
 	tests/bench/workloads/rwlock.c \
-	tests/bench/workloads/section.h
+	tests/bench/workloads/section.h \
+	tests/bench/workloads/services.c
 tests_bench_lockbench_CFLAGS = $(AM_CFLAGS) -pthread
 tests_bench_lockbench_LDADD = -ldl
+
+# lockbench with the workloads that need LevelDB and SQLite. It is built only when named.
+EXTRA_PROGRAMS += tests/bench/storebench
+CLEANFILES += tests/bench/storebench
+tests_bench_storebench_SOURCES = tests/bench/workloads/stores.c
+tests_bench_storebench_LDADD = $(tests_bench_lockbench_OBJECTS) -lleveldb -lsqlite3 -ldl
+tests_bench_storebench_LDFLAGS = -pthread
+tests_bench_storebench_DEPENDENCIES = $(tests_bench_lockbench_OBJECTS)
 
 # Libtool makes a shared object only if it has an -rpath. These are never installed.
 bench_module = -module -avoid-version -shared -rpath /nowhere

@@ -24,8 +24,17 @@ struct settings settings APART = {
 };
 
 static const struct workload *const families[] = {
-	lock_workloads, rwlock_workloads,  pingpong_workloads, queue_workloads,
-	pool_workloads, barrier_workloads, crowd_workloads,    NULL,
+	lock_workloads,
+	rwlock_workloads,
+	pingpong_workloads,
+	queue_workloads,
+	pool_workloads,
+	barrier_workloads,
+	crowd_workloads,
+	cache_workloads,
+	service_workloads,
+	store_workloads,
+	NULL,
 };
 
 static const char usage[] =
@@ -34,9 +43,9 @@ static const char usage[] =
 	"  -i, --inside N      steps of work with the lock held (0)\n"
 	"  -o, --outside N     steps of work between operations (0)\n"
 	"  -d, --duration S    seconds to measure (1)\n"
-	"  -s, --size N        locks, slots or tasks (16)\n"
-	"  -W, --writes N      percent of rwlock operations that write (10)\n"
-	"  -w, --time-waits    report the longest wait; slows short operations down\n"
+	"  -s, --size N        locks, slots, entries or tasks (16)\n"
+	"  -W, --writes N      percent of operations that write (10)\n"
+	"  -w, --time-waits    report percentiles of the waits; slows short operations down\n"
 	"  -e, --expect LIB    fail unless the library LIB is loaded\n"
 	"  -l, --list          list the workloads\n"
 	"A step is one dependent multiply-add. \"share\" is the slowest thread's\n"
@@ -160,8 +169,11 @@ static void print_result(const struct workload *workload, struct result result)
 	       workload->name, settings.threads, result.ops,
 	       (double)result.ops * 1e9 / (double)result.wall_ns,
 	       (double)result.cpu_ns / (double)result.ops);
-	if (result.longest_wait_ns)
-		printf(", \"longest_wait_ns\": %" PRIu64, result.longest_wait_ns);
+	if (result.latency.longest_ns)
+		printf(", \"p50_wait_ns\": %" PRIu64 ", \"p99_wait_ns\": %" PRIu64
+		       ", \"p999_wait_ns\": %" PRIu64 ", \"longest_wait_ns\": %" PRIu64,
+		       result.latency.p50_ns, result.latency.p99_ns, result.latency.p999_ns,
+		       result.latency.longest_ns);
 	if (result.share >= 0)
 		printf(", \"share\": %.3f", result.share);
 	puts("}");

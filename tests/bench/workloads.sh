@@ -25,6 +25,10 @@ for workload in $workloads; do
 done
 prints "$result" "$lockbench" mutex -t 0 -d 0.01
 prints '"longest_wait_ns": [1-9].*"share": ' "$lockbench" mutex -d 0.01 --time-waits
+# A thread alone seldom waits long, and a call that takes 200,000 steps is never short.
+prints '"p50_wait_ns": [0-9]{1,4},' "$lockbench" sleeper -t 1 -d 0.02 --time-waits
+prints '"p50_wait_ns": [0-9]{5,},' "$lockbench" queue -t 2 -i 200000 -d 0.02 --time-waits
+prints '"p99_wait_ns": [1-9]' "$lockbench" occasional -t 2 -d 0.01
 
 for workload in sleeper barrier sem-queue; do
 	prints 'wrong result.* status 1$' env LD_PRELOAD="$broken" "$lockbench" "$workload" -d 0.5

@@ -5,12 +5,12 @@ import math
 from dataclasses import dataclass
 from html import escape
 
-from figures import Figure, ratio
+from figures import Figure, ranked, ratio
 from process import BenchError
 from results import Cell, Results
 from wording import times
 
-WIDTH, LEFT, RIGHT, TOP, ROW_HEIGHT, BOTTOM = 820, 240, 745, 92, 32, 54
+WIDTH, LEFT, RIGHT, TOP, ROW_HEIGHT, BOTTOM = 880, 300, 805, 92, 32, 54
 INK, FAINT, GRID, SHIM = "#1f2328", "#656d76", "#e4e7eb", "#2f7ed8"
 TICKS = [0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000]
 
@@ -64,8 +64,8 @@ def grid(axis: Axis, bottom: int) -> list[str]:
     return parts
 
 
-def plot(cell: Cell, shim: Figure, axis: Axis, y: int) -> list[str]:
-    parts = [text(LEFT - 14, y + 4, cell.row.title, style='text-anchor="end"'),
+def plot(cell: Cell, remark: str, shim: Figure, axis: Axis, y: int) -> list[str]:
+    parts = [text(LEFT - 14, y + 4, cell.row.title + remark, style='text-anchor="end"'),
              bar(axis.x(1), axis.x(shim.median), y),
              text(WIDTH - 20, y + 4, times(shim), SHIM, 'text-anchor="end" font-weight="bold"')]
     for lane, peer in enumerate(MARKS):
@@ -75,10 +75,13 @@ def plot(cell: Cell, shim: Figure, axis: Axis, y: int) -> list[str]:
 
 
 def render(results: Results) -> str:
-    shown = [(cell, shim) for cell in results.cells
-             if cell.environment == "idle" and cell.row.headline and (shim := ratio(cell, "fast"))]
-    if not shown:
-        raise BenchError("the chart needs fast mode's headline rows on the idle machine")
+    """The headline rows, with the best and the worst of all, the fastest first."""
+    order = ranked(results.cells)
+    if not order:
+        raise BenchError("the chart needs fast mode's rows on the idle machine")
+    remarks = {order[-1].name: " (best)", order[0].name: " (worst)"}
+    shown = [(cell, shim) for cell in reversed(order)
+             if (cell.row.headline or cell.name in remarks) and (shim := ratio(cell, "fast"))]
     values = [figure.median for cell, _ in shown for name in ("fast", *MARKS)
               if (figure := ratio(cell, name))]
     axis = Axis(min(1, *values) / 1.25, max(2, *values) * 1.15)
@@ -96,7 +99,8 @@ def render(results: Results) -> str:
         *grid(axis, bottom),
     ]
     for index, (cell, shim) in enumerate(shown):
-        parts += plot(cell, shim, axis, TOP + ROW_HEIGHT * index + ROW_HEIGHT // 2)
+        parts += plot(cell, remarks.get(cell.name, ""), shim, axis,
+                      TOP + ROW_HEIGHT * index + ROW_HEIGHT // 2)
     parts.append(text(20, bottom + BOTTOM - 12,
                       f"{results.machine}. A peer is left out of the rows that it cannot run.",
                       FAINT, 'font-size="11"'))

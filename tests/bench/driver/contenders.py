@@ -10,11 +10,12 @@ from rows import Row
 
 BASELINE = "glibc"
 
-# What each peer has a primitive for. The adapters serve lockbench only, not real programs.
+# What each peer has a primitive for. The adapters have too few calls for most real programs.
+# "static-mutex" is one that pthread_mutex_init never sees.
 PEERS = {
     "adaptive": {"mutex", "timedlock"},
-    "nsync": {"mutex", "rwlock"},
-    "abseil": {"mutex", "rwlock"},
+    "nsync": {"mutex", "static-mutex", "rwlock"},
+    "abseil": {"mutex", "static-mutex", "rwlock"},
 }
 SHIM_MODES = {"fast": "fast", "fair": "fair", "stats": "fast", "passthrough": "glibc"}
 NAMES = [BASELINE, *PEERS, *SHIM_MODES]

@@ -8,6 +8,8 @@ from contenders import BASELINE
 from results import Cell
 
 SPEED, CPU, WAIT, SHARE, GROWTH = "ops_per_s", "cpu_ns_per_op", "longest_wait_ns", "share", "growth"
+P50, P99, P999 = "p50_wait_ns", "p99_wait_ns", "p999_wait_ns"
+LATENCIES = (P50, P99, P999, WAIT)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,13 @@ def ratio(cell: Cell, name: str, metric: str = SPEED, base: str = BASELINE) -> F
 def spread_of(cell: Cell, name: str, metric: str) -> Figure | None:
     values = [each[name][metric] for each in cell.rounds if metric in each.get(name, {})]
     return None if name in cell.failures else summarise(values)
+
+
+def ranked(cells: list[Cell]) -> list[Cell]:
+    """Those in which fast mode's speed is the point, on the idle machine: the slowest first."""
+    speeds = [(figure.median, place) for place, cell in enumerate(cells)
+              if cell.environment == "idle" and cell.row.speed and (figure := ratio(cell, "fast"))]
+    return [cells[place] for _, place in sorted(speeds)]
 
 
 def typical(cell: Cell, name: str, metric: str) -> float | None:

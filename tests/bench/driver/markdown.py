@@ -1,21 +1,24 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Results as the Markdown tables of docs/performance.md."""
+"""Results as Markdown: the full tables, and the short one of docs/performance.md."""
 
 from contenders import BASELINE, has_targets
 from environments import TITLES
-from figures import CPU, GROWTH, SHARE, SPEED, WAIT, ratio, typical
+from figures import CPU, GROWTH, LATENCIES, P99, SHARE, SPEED, WAIT, ranked, ratio, typical
+from process import BenchError
 from results import Cell, Results
 from rows import GROUPS
 from targets import speed_target
 from wording import ABSENT, duration, outcome, plain, rate, speed, spread, times
 
 
-def table(title: str, header: list[str], body: list[list[str]]) -> list[str]:
-    if not body:
-        return []
+def grid(header: list[str], body: list[list[str]]) -> list[str]:
     lines = ["| " + " | ".join(text.replace("|", r"\|") for text in line) + " |"
              for line in (header, *body)]
-    return [f"### {title}", "", lines[0], "|---" * len(header) + "|", *lines[1:], ""]
+    return [lines[0], "|---" * len(header) + "|", *lines[1:], ""]
+
+
+def table(title: str, header: list[str], body: list[list[str]]) -> list[str]:
+    return [f"### {title}", "", *grid(header, body)] if body else []
 
 
 def measured_names(cells: list[Cell], metric: str) -> list[str]:
@@ -45,15 +48,16 @@ def speed_table(title: str, cells: list[Cell]) -> list[str]:
 
 
 def fairness_table(cells: list[Cell]) -> list[str]:
-    cells = [cell for cell in cells if cell.row.group != "general"
-             and typical(cell, BASELINE, WAIT) and typical(cell, BASELINE, SHARE) is not None]
+    cells = [cell for cell in cells if typical(cell, BASELINE, WAIT)]
     names = measured_names(cells, WAIT)
 
     def entry(cell: Cell, name: str) -> str:
-        wait = typical(cell, name, WAIT)
-        return f"{duration(wait)} ({plain(typical(cell, name, SHARE))})" if wait else ABSENT
+        if not typical(cell, name, WAIT):
+            return ABSENT
+        waits = ", ".join(duration(typical(cell, name, metric)) for metric in LATENCIES)
+        return f"{waits} ({plain(typical(cell, name, SHARE))})"
 
-    return table("Longest wait (and the slowest thread's operations over the mean)",
+    return table("Waits: p50, p99, p99.9, longest (and the slowest thread's share)",
                  ["Workload", *names],
                  [[cell.row.title, *(entry(cell, name) for name in names)] for cell in cells])
 
@@ -64,6 +68,29 @@ def growth_table(cells: list[Cell]) -> list[str]:
     return table("Time per waiter among 10,000, over that among 1,000", ["Workload", *names],
                  [[cell.row.title, *(plain(typical(cell, name, GROWTH)) for name in names)]
                   for cell in cells])
+
+
+def short_table(results: Results) -> str:
+    """The rows chosen for it, and always the one where fast mode does worst."""
+    order = ranked(results.cells)
+    if not order:
+        raise BenchError("the table needs fast mode's rows on the idle machine")
+
+    def entry(cell: Cell, name: str) -> str:
+        cpu = ratio(cell, name, CPU)
+        return speed(cell, name) + (f" ({plain(cpu.median)})" if cpu else "")
+
+    body = [[cell.row.title, rate(typical(cell, BASELINE, SPEED)), f"**{entry(cell, 'fast')}**",
+             entry(cell, "nsync"), entry(cell, "abseil"),
+             *(duration(typical(cell, name, P99)) for name in (BASELINE, "fast"))]
+            for cell in results.cells
+            if cell in order and (cell.row.headline or cell.row.tabled or cell is order[0])]
+    return "\n".join([
+        f"Measured on {results.machine}. Throughput is a multiple of glibc's,",
+        "with CPU time per operation, likewise, in brackets. p99 is the 99th percentile of the",
+        "waits. n/a: the peer cannot run it.", "",
+        *grid(["Workload", "glibc, ops/s", "aqsshim", "nsync", "Abseil", "p99, glibc",
+               "p99, aqsshim"], body)])
 
 
 def render(results: Results) -> str:

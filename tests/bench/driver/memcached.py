@@ -11,10 +11,10 @@ from pathlib import Path
 
 from process import HANG_SECONDS, BenchError, check_exit
 
-CONNECTIONS = 8
+CONNECTIONS_PER_THREAD = 2
 KEYS = 200
 GETS_PER_SET = 4
-BATCHES = 200
+BATCHES = 1600  # over all connections
 
 
 def batch() -> tuple[bytes, bytes]:
@@ -40,39 +40,41 @@ def await_port(server: "subprocess.Popen[bytes]", port_file: Path) -> int:
     return int(found[1])
 
 
-def generate_load(port: int) -> float:
+def generate_load(port: int, connections: int) -> tuple[int, float]:
     request, reply = batch()
+    rounds = max(BATCHES // connections, 1)
     with ExitStack() as stack:
         clients = [stack.enter_context(socket.create_connection(("127.0.0.1", port), HANG_SECONDS))
-                   for _ in range(CONNECTIONS)]
+                   for _ in range(connections)]
         readers = [stack.enter_context(client.makefile("rb")) for client in clients]
         began = time.perf_counter()
-        for _ in range(BATCHES):
+        for _ in range(rounds):
             for client in clients:
                 client.sendall(request)
             for reader in readers:
                 if reader.read(len(reply)) != reply:
                     raise BenchError("wrong result: memcached's reply differs")
         ended = time.perf_counter()
-    return ended - began
+    return connections * rounds * KEYS * (1 + GETS_PER_SET), ended - began
 
 
-def serve_load(env: dict[str, str], scratch: Path) -> tuple[int, float]:
+def serve_load(env: dict[str, str], scratch: Path, threads: int) -> tuple[int, float]:
     """Returns the number of keys set or got, and the seconds that took."""
     port_file = scratch / "memcached-port"
     port_file.unlink(missing_ok=True)
     # With port -1 the kernel picks a free one, which memcached writes to the file.
-    command = ["memcached", "-l", "127.0.0.1", "-p", "-1", "-U", "0", "-t", "4"]
+    command = ["memcached", "-l", "127.0.0.1", "-p", "-1", "-U", "0", "-t", str(threads)]
     if os.geteuid() == 0:
         command += ["-u", "root"]
     try:
         with subprocess.Popen(command, env=env | {"MEMCACHED_PORT_FILENAME": str(port_file)},
                               stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as server:
             try:
-                seconds = generate_load(await_port(server, port_file))
+                served = generate_load(await_port(server, port_file),
+                                       CONNECTIONS_PER_THREAD * threads)
             finally:
                 server.kill()  # a polite stop takes it a second
             check_exit("memcached", 0, server.communicate()[1])
     except OSError as error:
         raise BenchError(f"memcached: {error}") from None
-    return CONNECTIONS * BATCHES * KEYS * (1 + GETS_PER_SET), seconds
+    return served

@@ -2,6 +2,7 @@
 """The command line, and the plan of runs that it asks for."""
 
 import argparse
+import os
 import re
 from pathlib import Path
 
@@ -13,16 +14,16 @@ from process import BenchError
 from runner import Job
 
 EPILOG = """\
-With no options it runs everything, in about ten minutes. Unless named, the peers, the real
+With no options it runs everything, in about fifteen minutes. Unless named, the peers, the real
 programs and the 'scale' rows run on the idle machine only, 'fair' on no real program, and 'stats'
-only where it has a target.
+only where it has a target. Rows are named for two CPUs; on more, their threads grow in proportion.
 The exit status is 1 if a run failed or gave a wrong result; a missed target is only reported.
 
 examples:
   scripts/bench -r 'mutex-8|queue' -e idle -c fast -n 3    a few seconds, while tuning
   scripts/bench -r core -c fast --lib old=/tmp/libaqsshim.so
   scripts/bench --json all.json
-  scripts/bench --load all.json --markdown tables.md --chart docs/chart.svg
+  scripts/bench --load all.json --markdown tables.md --table short.md --chart docs/chart.svg
 """
 
 
@@ -55,15 +56,18 @@ def parse() -> argparse.Namespace:
     add("-c", "--contenders", type=lambda text: names_from(contenders.NAMES, text), metavar="LIST",
         help=f"{', '.join(contenders.NAMES)}; glibc always runs")
     add("--lib", action="append", default=[], metavar="NAME=PATH",
-        help="another build of the shim, in fast mode; repeatable")
+        help="another build of the shim, such as the last release, in fast mode; repeatable")
+    add("--cpus", type=int, default=len(os.sched_getaffinity(0)), metavar="N",
+        help="scale the threads to N CPUs (those available)")
     add("-n", "--rounds", type=int, metavar="N", help="runs of each contender (5)")
     add("-d", "--duration", type=float, metavar="SECONDS", help="of a lockbench run (0.16)")
-    add("--no-waits", action="store_true", help="skip the extra run that times the longest wait")
+    add("--no-waits", action="store_true", help="skip the extra run that times the waits")
     add("--build", type=Path, default=Path("build"), metavar="DIR", help="the build folder")
     add("--json", type=Path, metavar="FILE", help="save every sample, after each row")
     add("--load", type=Path, nargs="+", action="extend", metavar="FILE",
         help="report saved results instead of running; rounds of the same row are pooled")
     add("--markdown", type=Path, metavar="FILE", help="write the results as tables")
+    add("--table", type=Path, metavar="FILE", help="write one short table against the peers")
     add("--chart", type=Path, metavar="FILE", help="draw the results as SVG")
     add("--needs", action="store_true", help=argparse.SUPPRESS)  # for scripts/bench
     options = parser.parse_args()
@@ -76,7 +80,9 @@ def parse() -> argparse.Namespace:
         options.duration = 0.09 if options.quick else 0.16
     if options.rounds < 1 or not 0.001 <= options.duration <= 3600:
         parser.error("--rounds must be at least 1, and --duration from 0.001 to 3600")
-    for path in (options.json, options.markdown, options.chart):
+    if not 1 <= options.cpus <= 2048:
+        parser.error("--cpus must be from 1 to 2048")
+    for path in (options.json, options.markdown, options.table, options.chart):
         if path and not path.parent.is_dir():
             parser.error(f"there is no folder {path.parent} to write {path.name} in")
     return options
@@ -102,7 +108,7 @@ def runs_by_default(contender: Contender, row: rows.Row, environment: str) -> bo
         return environment == "idle" and row.stats is not None
     if contender.name == "fair":
         return not row.is_program  # a fixed amount of work can take minutes in strict order
-    return contender.name not in PEERS or (environment == "idle" and not row.is_program)
+    return contender.name not in PEERS or (environment == "idle" and bool(row.command))
 
 
 def plan(options: argparse.Namespace) -> list[Job]:
@@ -112,15 +118,16 @@ def plan(options: argparse.Namespace) -> list[Job]:
         raise BenchError("each --lib needs a name of its own")
     jobs = []
     for environment in options.env or (["idle"] if options.quick else TITLES):
+        cpus = rows.BASE_CPUS if environment == "one-cpu" else max(options.cpus, rows.BASE_CPUS)
         for row in chosen_rows(options):
             is_micro = row.group not in ("scale", "programs")
             if environment != "idle" and not (is_micro or options.env):
                 continue
-            wait_pass = (is_micro and environment == "idle"
+            wait_pass = ((is_micro or row.is_store) and environment == "idle"
                          and not (row.times_waits or options.no_waits or options.quick))
             runners = [each for each in field
                        if options.contenders or runs_by_default(each, row, environment)]
-            jobs.append(Job(row, environment, runners, options.rounds, wait_pass))
+            jobs.append(Job(row.on(cpus), environment, cpus, runners, options.rounds, wait_pass))
     return jobs
 
 
@@ -131,6 +138,8 @@ def needs(options: argparse.Namespace) -> list[str]:
     found = ["lockbench"]
     if any(name in PEERS for name in chosen_names(options)):
         found.append("peers")
-    if any(row.is_program for row in chosen_rows(options)):
+    if any(row.is_store for row in chosen_rows(options)):
+        found.append("storebench")
+    if any(not row.command for row in chosen_rows(options)):
         found.append("programs")
     return found

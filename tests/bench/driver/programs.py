@@ -21,17 +21,16 @@ from process import BenchError, Finished
 from results import Sample
 from rows import Row
 
-THREADS = 8
-
 QUEUE_HAND_OFFS = """
 import queue, sys, threading, time
-count, channel, sums = int(sys.argv[1]), queue.Queue(16), []
+count, pairs = map(int, sys.argv[1:])
+channel, sums = queue.Queue(16), []
 def produce():
     for item in range(count):
         channel.put(item)
 def consume():
     sums.append(sum(channel.get() for _ in range(count)))
-threads = [threading.Thread(target=job) for job in (produce, consume) * 4]
+threads = [threading.Thread(target=job) for job in (produce, consume) * pairs]
 began = time.perf_counter()
 for thread in threads:
     thread.start()
@@ -60,6 +59,7 @@ def sample(ops: float, seconds: float, cpu_seconds: float) -> Sample:
 class Programs:
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
+        self.threads = 0  # of the row being measured
 
     def measure(self, row: Row, env: dict[str, str]) -> Sample:
         programs: dict[str, Callable[[dict[str, str]], Sample]] = {
@@ -72,26 +72,29 @@ class Programs:
             "pigz": self.pigz,
             "memcached": self.memcached,
         }
+        self.threads = row.threads or 1
         return programs[row.name](env)
 
     def sysbench(self, env: dict[str, str], *arguments: str) -> tuple[float, float, float]:
         """Returns its events, seconds and CPU seconds."""
-        run = process.run(["sysbench", *arguments, f"--threads={THREADS}", "run"], env)
+        run = process.run(["sysbench", *arguments, f"--threads={self.threads}", "run"], env)
         return (figure(run, r"total number of events: +(\d+)"),
                 figure(run, r"total time: +([\d.]+)s"), run.cpu_seconds)
 
-    def sysbench_mutex(self, env: dict[str, str], locks: int = 1000000) -> Sample:
+    def sysbench_mutex(self, env: dict[str, str], locks: int | None = None) -> Sample:
+        locks = locks or 8000000 // self.threads
         events, *times = self.sysbench(env, "mutex", "--mutex-num=1", "--mutex-loops=0",
                                        f"--mutex-locks={locks}")
-        expect(events == THREADS, "not every thread finished")
-        return sample(THREADS * locks, *times)
+        expect(events == self.threads, "not every thread finished")
+        return sample(self.threads * locks, *times)
 
     def sysbench_brief(self, env: dict[str, str]) -> Sample:
         return self.sysbench_mutex(env, 50000)  # sysbench's default
 
     def sysbench_threads(self, env: dict[str, str]) -> Sample:
-        events, *times = self.sysbench(env, "threads", "--time=0", "--events=240")
-        expect(events == 240, "not every event ran")
+        wanted = 30 * self.threads
+        events, *times = self.sysbench(env, "threads", "--time=0", f"--events={wanted}")
+        expect(events == wanted, "not every event ran")
         return sample(events, *times)
 
     @cached_property
@@ -102,24 +105,25 @@ class Programs:
         return [*command, "--use_existing_db", "--readonly"]
 
     def db_bench(self, env: dict[str, str]) -> Sample:
-        reads = 80000
+        reads = 640000 // self.threads
         run = process.run([*self.filled_db_bench, "--benchmarks=readrandom", f"--reads={reads}",
-                           f"--threads={THREADS}", "--cache_numshardbits=0"], env)
+                           f"--threads={self.threads}", "--cache_numshardbits=0"], env)
         expect(figure(run, r"\((\d+) of \d+ found\)") == reads, "keys were not found")
-        ops = THREADS * reads
+        ops = self.threads * reads
         return sample(ops, ops / figure(run, r"^readrandom .* (\d+) ops/sec"), run.cpu_seconds)
 
     def kccachetest(self, env: dict[str, str]) -> Sample:
-        records = 80000
-        run = process.run(["kccachetest", "wicked", "-th", str(THREADS), str(records)], env)
+        records = 640000 // self.threads
+        run = process.run(["kccachetest", "wicked", "-th", str(self.threads), str(records)], env)
         expect(run.text.split()[-1:] == ["ok"], "it did not end with 'ok'")
-        return sample(THREADS * records, figure(run, r"^time: ([\d.]+)"), run.cpu_seconds)
+        return sample(self.threads * records, figure(run, r"^time: ([\d.]+)"), run.cpu_seconds)
 
     def python_queue(self, env: dict[str, str]) -> Sample:
-        count = 15000
-        run = process.run([sys.executable, "-c", QUEUE_HAND_OFFS, str(count)], env)
-        expect(figure(run, r"sum: (\d+)") == 4 * sum(range(count)), "items were lost")
-        return sample(4 * count, figure(run, r"seconds: ([\d.]+)"), run.cpu_seconds)
+        pairs = self.threads // 2
+        count = 60000 // pairs
+        run = process.run([sys.executable, "-c", QUEUE_HAND_OFFS, str(count), str(pairs)], env)
+        expect(figure(run, r"sum: (\d+)") == pairs * sum(range(count)), "items were lost")
+        return sample(pairs * count, figure(run, r"seconds: ([\d.]+)"), run.cpu_seconds)
 
     @cached_property
     def text_file(self) -> Path:
@@ -131,7 +135,8 @@ class Programs:
 
     def pigz(self, env: dict[str, str]) -> Sample:
         original = self.text_file.read_bytes()
-        run = process.run(["pigz", "-c", "-p", str(THREADS), "-b", "32", str(self.text_file)], env)
+        run = process.run(["pigz", "-c", "-p", str(self.threads), "-b", "32",
+                           str(self.text_file)], env)
         try:
             expect(gzip.decompress(run.stdout) == original, "the text changed")
         except (OSError, EOFError, zlib.error) as error:
@@ -140,5 +145,5 @@ class Programs:
 
     def memcached(self, env: dict[str, str]) -> Sample:
         cpu_before = process.children_cpu_seconds()
-        ops, seconds = memcached.serve_load(env, self.scratch)
+        ops, seconds = memcached.serve_load(env, self.scratch, self.threads)
         return sample(ops, seconds, process.children_cpu_seconds() - cpu_before)

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from environments import TITLES
 from process import BenchError
-from rows import BY_NAME, Row
+from rows import BASE_CPUS, BY_NAME, Row
 
 FORMAT = 1
 
-# One run: ops_per_s, cpu_ns_per_op, and where they apply longest_wait_ns, share and growth.
+# One run: ops_per_s, cpu_ns_per_op, and where they apply the waits, share and growth.
 Sample = dict[str, float]
 # Runs made back to back, by contender. Ratios are only ever taken within a round.
 Round = dict[str, Sample]
@@ -29,10 +29,11 @@ class Cell:
     contenders: list[str]
     rounds: list[Round] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
+    cpus: int = BASE_CPUS  # what the row's threads were scaled to
 
     @property
     def row(self) -> Row:
-        return BY_NAME[self.name]
+        return BY_NAME[self.name].on(self.cpus)
 
 
 @dataclass
@@ -52,6 +53,8 @@ class Results:
             self.cells.sort(key=lambda each: (list(TITLES).index(each.environment),
                                               list(BY_NAME).index(each.name)))
             return
+        if cell.cpus != new.cpus:
+            raise BenchError(f"{cell.name} was scaled to {cell.cpus} CPUs, and also to {new.cpus}")
         cell.contenders += [name for name in new.contenders if name not in cell.contenders]
         cell.rounds += new.rounds
         cell.failures |= new.failures

@@ -22,6 +22,7 @@ Measure = Callable[[Row, dict[str, str]], Sample]
 class Job:
     row: Row
     environment: str
+    cpus: int
     contenders: list[Contender]
     rounds: int
     wait_pass: bool
@@ -73,7 +74,8 @@ class Runner:
 
     def run_once(self, row: Row, contender: Contender, measure: Measure) -> Sample:
         try:
-            sample = measure(row, contender.environment(self.scratch))
+            sample = measure(row, contender.environment(self.scratch)
+                             | {"TMPDIR": str(self.scratch)})
         finally:
             records = list(self.scratch.glob("record.*"))
             for record in records:
@@ -96,8 +98,9 @@ class Runner:
         cell.rounds.append(samples)
 
     def run_job(self, job: Job) -> Cell:
-        cell = Cell(job.row.name, job.environment, [each.name for each in job.contenders])
-        measure: Measure = self.programs.measure if job.row.is_program else self.lockbench.measure
+        cell = Cell(job.row.name, job.environment, [each.name for each in job.contenders],
+                    cpus=job.cpus)
+        measure: Measure = self.lockbench.measure if job.row.command else self.programs.measure
         with environments.entered(job.environment):
             for _ in range(job.rounds):
                 self.run_round(job, cell, measure)

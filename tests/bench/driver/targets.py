@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 from contenders import PEERS, has_targets
-from figures import CPU, GROWTH, WAIT, Figure, ratio, spread_of
+from figures import CPU, GROWTH, P99, WAIT, Figure, ratio, spread_of
 from results import Cell
 from rows import FLOOR
 
@@ -34,7 +34,7 @@ class Verdict:
 def speed_target(cell: Cell) -> float | None:
     if cell.environment == "idle" or cell.row.speed is None:
         return cell.row.speed
-    return FLOOR
+    return min(FLOOR, cell.row.speed)
 
 
 def judge(what: str, figure: Figure | None, limit: float | None,
@@ -43,9 +43,13 @@ def judge(what: str, figure: Figure | None, limit: float | None,
 
 
 def against_best_peer(cell: Cell, name: str) -> list[Verdict]:
-    each = [verdict for peer in PEERS if peer not in cell.failures
-            for verdict in judge(f"vs {peer}", ratio(cell, name, base=peer), cell.row.peer)]
-    return sorted(each, key=lambda verdict: verdict.figure.median)[:1]
+    leads = {peer: figure for peer in PEERS
+             if peer not in cell.failures and (figure := ratio(cell, name, base=peer))}
+    if not leads:
+        return []
+    best = min(leads, key=lambda peer: leads[peer].median)
+    return (judge(f"vs {best}", leads[best], cell.row.peer)
+            + judge(f"CPU vs {best}", ratio(cell, name, CPU, best), cell.row.peer_cpu, True))
 
 
 def verdicts(cell: Cell, name: str) -> list[Verdict]:
@@ -60,5 +64,6 @@ def verdicts(cell: Cell, name: str) -> list[Verdict]:
         found += against_best_peer(cell, name)
         found += judge("CPU", ratio(cell, name, CPU), row.cpu, True)
         found += judge("wait", ratio(cell, name, WAIT), row.wait, True)
+        found += judge("p99 wait", ratio(cell, name, P99), row.p99, True)
         found += judge("time per waiter", spread_of(cell, name, GROWTH), 1, True)
     return found

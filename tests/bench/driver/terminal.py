@@ -1,38 +1,42 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The reports that are printed as the rows finish."""
 
-from contenders import BASELINE, has_targets, supports
+from contenders import BASELINE, NAMES, has_targets, supports
 from environments import TITLES
-from figures import CPU, GROWTH, SHARE, SPEED, WAIT, ratio, typical
+from figures import CPU, GROWTH, LATENCIES, SHARE, SPEED, ratio, typical
 from results import Cell, Results
 from targets import speed_target, verdicts
 from wording import duration, outcome, plain, rate, speed, spread, times
 
-LINE = "  {:<11} {:>7} {:>8} {:<12} {:>7} {:>9} {:>5}  {}"
+LINE = "  {:<11} {:>7} {:>8} {:<12} {:>7} {:>7} {:>7} {:>7} {:>7} {:>5}  {}"
 BRIEF_LINE = "{:<32} {:>9} {:>9} {:>8} {:<12} {:>6}"
 
 
 def heading(machine: str) -> str:
     return (f"{machine}\nMedians of paired ratios to glibc (least-greatest). "
-            "Wait: the longest. Share: slowest thread / mean.\n\n"
-            + LINE.format("", "ops/s", "speed", "", "CPU/op", "wait", "share", "targets"))
+            "Share: slowest thread / mean.\n"
+            "Percentiles are of waits, timed in a run of their own where that would slow it.\n\n"
+            + LINE.format("", "ops/s", "speed", "", "CPU/op", "p50", "p99", "p99.9", "longest",
+                          "share", "targets"))
 
 
 def contender_line(cell: Cell, name: str) -> str:
     if name in cell.failures:
         return f"  {name:<11} FAILED: {cell.failures[name]}"
     if not supports(name, cell.row):
-        why = "the adapter runs lockbench only" if cell.row.is_program else "no such primitive"
+        why = "no such primitive" if cell.row.command else "the adapter has too few calls"
         return f"  {name:<11} n/a: {why}"
     compared = (speed(cell, name), spread(ratio(cell, name)), times(ratio(cell, name, CPU)))
     if name == BASELINE:
         compared = ("", "", duration(typical(cell, name, CPU)))
     notes = outcome(cell, name)
+    if name not in NAMES and (lead := ratio(cell, "fast", base=name)):
+        notes = f"fast is {times(lead)} {spread(lead)} this  {notes}"
     if cell.row.crowds:
         notes = f"time each {plain(typical(cell, name, GROWTH))}x that of 1,000  {notes}"
     return LINE.format(name, rate(typical(cell, name, SPEED)), *compared,
-                       duration(typical(cell, name, WAIT)), plain(typical(cell, name, SHARE)),
-                       notes).rstrip()
+                       *(duration(typical(cell, name, metric)) for metric in LATENCIES),
+                       plain(typical(cell, name, SHARE)), notes).rstrip()
 
 
 def block(cell: Cell) -> str:

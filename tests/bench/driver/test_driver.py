@@ -14,8 +14,9 @@ import markdown
 import process
 import results
 import wording
-from figures import CPU, GROWTH, SPEED, WAIT, Figure, ratio
+from figures import CPU, GROWTH, P99, SPEED, WAIT, Figure, ratio
 from results import Cell, Results
+from rows import BY_NAME, ROWS
 from runner import balanced_order
 from targets import verdicts
 
@@ -66,8 +67,8 @@ class Arithmetic(unittest.TestCase):
 
 class Targets(unittest.TestCase):
     def test_speed_depends_on_the_environment(self):
-        self.assertEqual(judged(cell(glibc=[10], fast=[25])), {"speed": True})
-        self.assertEqual(judged(cell(glibc=[10], fast=[24])), {"speed": False})
+        self.assertEqual(judged(cell(glibc=[10], fast=[20])), {"speed": True})
+        self.assertEqual(judged(cell(glibc=[10], fast=[19])), {"speed": False})
         self.assertEqual(judged(cell(environment="busy", glibc=[10], fast=[9])), {"speed": True})
         self.assertEqual(judged(cell(environment="busy", glibc=[10], fast=[8])), {"speed": False})
 
@@ -76,9 +77,17 @@ class Targets(unittest.TestCase):
         self.assertEqual(judged(cell(**runs)), {"speed": True, "vs abseil": False})
         self.assertEqual(judged(cell("mutex-greedy", **runs)), {"speed": True, "vs abseil": True})
 
+    def test_cpu_is_held_against_the_fastest_peer(self):
+        subject = cell("tree", glibc=[1], fast=[3], nsync=[2], abseil=[3])
+        for name, cpu in dict(glibc=100, fast=50, nsync=49, abseil=40).items():
+            subject.rounds[0][name][CPU] = cpu
+        self.assertEqual(judged(subject),
+                         {"speed": True, "vs abseil": True, "CPU vs abseil": False, "CPU": True})
+
     def test_ceilings(self):
         for name, metric, what, limit in [("mutex-8", CPU, "CPU", 115),
-                                          ("idle-pool", CPU, "CPU", 120),
+                                          ("idle-pool", CPU, "CPU", 115),
+                                          ("occasional-9", P99, "p99 wait", 100),
                                           ("mutex-greedy", WAIT, "wait", 25),
                                           ("crowd-sem", GROWTH, "time per waiter", 1)]:
             for value, met in ((limit, True), (limit + 1, False)):
@@ -90,6 +99,24 @@ class Targets(unittest.TestCase):
         self.assertEqual(judged(subject, "fair"), {})
         self.assertEqual(judged(subject, "stats"), {"time vs fast": False})
         self.assertEqual(judged(subject, "old"), {"speed": False})
+
+
+class Scaling(unittest.TestCase):
+    def test_threads_grow_with_the_cpus(self):
+        for cpus, threads in ((1, 8), (2, 8), (3, 12), (64, 256)):
+            row = BY_NAME["queue-4+4"].on(cpus)
+            self.assertEqual(row.command, f"queue -o 100 -t {threads}")
+            self.assertIn(f"{threads // 2}+{threads // 2} threads", row.title)
+
+    def test_a_pair_stays_a_pair(self):
+        self.assertEqual(BY_NAME["queue-1+1"].on(64), BY_NAME["queue-1+1"])
+
+    def test_every_title_is_filled_in(self):
+        self.assertEqual([row.name for row in ROWS if "{" in row.on(2).title], [])
+
+    def test_different_scales_are_not_pooled(self):
+        self.assertRaises(process.BenchError, Results("m", [cell()]).add,
+                          Cell("mutex-8", "idle", [], cpus=4))
 
 
 class Files(unittest.TestCase):
@@ -117,7 +144,7 @@ class Reports(unittest.TestCase):
         subject = cell("sem-lock", glibc=[10, 10], fast=[11, 13])
         subject.contenders.append("nsync")
         text = markdown.render(Results("m", [cell(glibc=[1], fast=[3], nsync=[2]), subject]))
-        self.assertIn("| **3.00x** (3.00-3.00) | - | 2.00x | 2.5x | met |", text)
+        self.assertIn("| **3.00x** (3.00-3.00) | - | 2.00x | 2x | met |", text)
         self.assertIn("| **1.20x** (1.10-1.30) | - | n/a | 1.3x | "
                       "missed: speed 1.200 < 1.3 (not in every round) |", text)
 
@@ -126,6 +153,14 @@ class Reports(unittest.TestCase):
         words = " ".join(ElementTree.fromstring(svg).itertext())
         self.assertIn("3.00x", words)
         self.assertIn("<m & n>", words)
+
+    def test_the_worst_row_is_never_left_out(self):
+        found = Results("m", [cell(glibc=[1], fast=[3]), cell("nested", glibc=[4], fast=[1]),
+                              cell("trylock", glibc=[1], fast=[2])])
+        for text in (chart.render(found), markdown.short_table(found)):
+            self.assertIn("0.25x", text)
+            self.assertNotIn("trylock", text)
+            self.assertNotRegex(text, r"\b(met|missed|[Tt]arget)\b")
 
     def test_a_failed_preload_fails_the_run(self):
         self.assertRaises(process.BenchError, process.run, [sys.executable, "-c", ""],

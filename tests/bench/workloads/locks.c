@@ -11,6 +11,7 @@
 
 #define HOLDER_SLEEP_NS 50000
 #define LOCK_TIMEOUT_NS 1000000
+#define VISIT_EVERY_NS  200000
 
 struct guarded {
 	pthread_mutex_t mutex APART;
@@ -62,6 +63,34 @@ static inline void unlock(void)
 static void work_mutex(struct worker *self)
 {
 	compete(self, lock, unlock);
+}
+
+/* Thread 0 needs the lock only now and then, and always times its waits. Its visits are tallied. */
+static void work_occasional(struct worker *self)
+{
+	self->supplier = self->id == 0;
+	do {
+		uint64_t began = 0;
+
+		if (self->supplier) {
+			sleep_ns(VISIT_EVERY_NS);
+			began = clock_ns(CLOCK_MONOTONIC);
+		}
+		lock(self);
+		wait_ends(self, began);
+		section_write(&one.section);
+		unlock();
+		if (self->supplier)
+			self->tally++;
+		else
+			count_op(self);
+		work_outside(self);
+	} while (!stopping());
+}
+
+static void check_occasional(struct totals totals)
+{
+	expect_equal("sections counted", section_count(&one.section), totals.ops + totals.tally);
 }
 
 /* Does other work after each refusal, and blocks only when it has been refused four times. */
@@ -246,6 +275,8 @@ static void check_chain(struct totals totals)
 
 const struct workload lock_workloads[] = {
 	{"mutex", "one mutex", 8, 0, setup_one, work_mutex, check_one, NULL},
+	{"occasional", "one mutex, and the waits of a thread that takes it every 200 us", 9, 2,
+	 setup_one, work_occasional, check_occasional, NULL},
 	{"trylock", "one mutex, tried four times before blocking", 8, 0, setup_one, work_trylock,
 	 check_one, NULL},
 	{"timedlock", "one mutex, taken with a 1 ms timeout", 8, 0, setup_one, work_timedlock,
