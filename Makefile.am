@@ -8,6 +8,7 @@ AM_CXXFLAGS = -std=gnu++17 -Wall -Wextra
 # Each folder's local.mk adds to these.
 bin_PROGRAMS =
 check_PROGRAMS =
+check_LIBRARIES =
 check_LTLIBRARIES =
 noinst_LTLIBRARIES =
 EXTRA_PROGRAMS =
@@ -26,6 +27,7 @@ include preload/local.mk
 include src/stats/local.mk
 include docs/local.mk
 include scripts/local.mk
+include tests/fibers/local.mk
 if BUILD_UNIT_TESTS
 include tests/unit/local.mk
 include tests/model/local.mk

@@ -72,7 +72,13 @@ extern const struct workload lock_workloads[], rwlock_workloads[], pingpong_work
 	cache_workloads[], service_workloads[];
 extern const struct workload store_workloads[] __attribute__((weak)); /* storebench only */
 
+/* The lists that this program has, and then NULL. */
+extern const struct workload *const families[];
+
+/* command.c */
 extern struct settings settings;
+const struct workload *parse_arguments(int argc, char **argv);
+void print_result(const struct workload *workload, struct result result);
 
 /* harness.c */
 struct stop_flag {
@@ -125,9 +131,15 @@ static inline void count_op(struct worker *self)
 	atomic_store_explicit(&self->ops, ops_of(self) + 1, memory_order_relaxed);
 }
 
+/* Under the simulator, lets the steps' time pass and returns how many to really take. */
+unsigned simulate_steps(unsigned steps);
+
 /* The unit of work. The empty asm keeps the compiler from folding or moving the steps. */
 static inline uint64_t do_steps(uint64_t value, unsigned steps)
 {
+#ifdef SIMULATED
+	steps = simulate_steps(steps);
+#endif
 	for (unsigned i = 0; i < steps; i++) {
 		value = value * UINT64_C(6364136223846793005) + 1;
 		__asm__ volatile("" : "+r"(value));

@@ -3,6 +3,7 @@
 check_PROGRAMS += tests/bench/lockbench
 tests_bench_lockbench_SOURCES = \
 	tests/bench/bench.h \
+	tests/bench/command.c \
 	tests/bench/harness.c \
 	tests/bench/lockbench.c \
 	tests/bench/support.c \

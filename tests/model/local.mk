@@ -17,7 +17,9 @@ model_objects = $(tests_model_libsubject_a_OBJECTS) $(tests_model_libexplorer_a_
 	$(tests_model_explore_OBJECTS)
 $(model_objects): override CFLAGS += -fno-lto
 
-check_LIBRARIES = tests/model/libsubject.a tests/model/libexplorer.a
+explorer_cppflags = $(AM_CPPFLAGS) $(fibers_cppflags) -I$(top_srcdir)/tests/model/explorer
+
+check_LIBRARIES += tests/model/libsubject.a tests/model/libexplorer.a
 tests_model_libsubject_a_SOURCES = $(core_algorithm_sources) \
 	tests/model/scenarios/barrier.c \
 	tests/model/scenarios/common.c \
@@ -32,12 +34,11 @@ tests_model_libsubject_a_CPPFLAGS = $(model_cppflags)
 tests_model_libsubject_a_CFLAGS = $(model_cflags)
 
 tests_model_libexplorer_a_AR = $(AR) cr
-tests_model_libexplorer_a_SOURCES = \
+tests_model_libexplorer_a_CPPFLAGS = $(explorer_cppflags)
+tests_model_libexplorer_a_SOURCES = $(fibers_sources) \
 	tests/model/explorer/atomic.c \
 	tests/model/explorer/atomic.h \
-	tests/model/explorer/fiber.c \
-	tests/model/explorer/fiber.h \
-	tests/model/explorer/hooks.c \
+	tests/model/explorer/host.h \
 	tests/model/explorer/memory.c \
 	tests/model/explorer/memory.h \
 	tests/model/explorer/model.h \
@@ -54,6 +55,7 @@ tests_model_libexplorer_a_SOURCES = \
 
 check_PROGRAMS += tests/model/explore
 tests_model_explore_SOURCES = tests/model/explorer/main.c
+tests_model_explore_CPPFLAGS = $(explorer_cppflags)
 tests_model_explore_LDADD = $(model_libraries)
 tests_model_explore_LINK = $(model_link) -o $@
 

@@ -152,22 +152,6 @@ static void write_version(struct operand operand, uint64_t value, bool reads)
 	      current_value(operand));
 }
 
-static uint64_t combine(uint64_t old, enum update update, uint64_t argument)
-{
-	switch (update) {
-	case UPDATE_ADD:
-		return old + argument;
-	case UPDATE_SUB:
-		return old - argument;
-	case UPDATE_AND:
-		return old & argument;
-	case UPDATE_OR:
-		return old | argument;
-	default:
-		return argument;
-	}
-}
-
 uint64_t simulate_update(struct operand operand, enum update update, uint64_t argument)
 {
 	if (update == UPDATE_STORE && atomic_at(operand.address)->statistic) {

@@ -9,31 +9,7 @@
 #ifndef MODEL_ATOMIC_H
 #define MODEL_ATOMIC_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-struct operand {
-	volatile void *address;
-	size_t size; /* 1, 4 or 8 */
-	int order;
-};
-
-enum update {
-	UPDATE_STORE,
-	UPDATE_EXCHANGE,
-	UPDATE_ADD,
-	UPDATE_SUB,
-	UPDATE_AND,
-	UPDATE_OR,
-};
-
-uint64_t simulate_load(struct operand operand);
-
-/* These return the value that was there. */
-uint64_t simulate_update(struct operand operand, enum update update, uint64_t argument);
-uint64_t simulate_swap(struct operand operand, uint64_t expected, uint64_t desired,
-		       int failure_order, bool weak, bool *swapped);
+#include "hooks.h"
 
 /* Orders a step of this thread among the writes to a word, though it changes nothing. */
 void simulate_contact(const volatile void *address);

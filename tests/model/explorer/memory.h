@@ -12,11 +12,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum access_kind {
-	ACCESS_READ = 0,
-	ACCESS_WRITE = 1,
-	ACCESS_ATOMIC = 2, /* added to either */
-};
+#include "hooks.h"
 
 /* What is known of eight aligned bytes. */
 struct word {
@@ -35,9 +31,6 @@ struct word *memory_word(const volatile void *address);
 
 /* Steps through the words that the run has touched, from NULL to NULL. */
 struct word *memory_next_word(struct word *word);
-
-/* Call before the access itself. */
-void memory_access(const volatile void *address, size_t size, unsigned kind);
 
 /* `what` names the memory in a report. */
 void memory_free(const void *address, size_t size, const char *what);

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* fiber.h - the stacks that model threads run on, each with its own thread-local variables. */
-#ifndef MODEL_FIBER_H
-#define MODEL_FIBER_H
+#ifndef FIBERS_FIBER_H
+#define FIBERS_FIBER_H
 
 #include <setjmp.h>
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "model.h"
+#include "host.h"
 
 /* The program's own stack. The others are numbered as threads are. */
-#define FIBER_HOME MODEL_THREADS
+#define FIBER_HOME FIBERS
 
 /* `entry` must switch away rather than return. */
 void fiber_init(void (*entry)(void));

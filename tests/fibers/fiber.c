@@ -8,7 +8,6 @@
 #include <string.h>
 #include <ucontext.h>
 
-#define STACK_SIZE  (128 * 1024)
 #define LOCALS_SIZE 4096
 
 static struct fiber {
@@ -16,9 +15,9 @@ static struct fiber {
 	jmp_buf resume;
 	uintptr_t top; /* of the stack, while suspended */
 	char locals[LOCALS_SIZE];
-} fibers[MODEL_THREADS + 1];
+} fibers[FIBERS + 1];
 
-static _Alignas(64) char stacks[MODEL_THREADS][STACK_SIZE];
+static _Alignas(64) char stacks[FIBERS][FIBER_STACK_SIZE];
 static void (*fiber_entry)(void);
 static int running;
 
@@ -51,7 +50,7 @@ static void create(int fiber)
 	ucontext_t context;
 
 	getcontext(&context);
-	context.uc_stack = (stack_t){.ss_sp = stacks[fiber], .ss_size = STACK_SIZE};
+	context.uc_stack = (stack_t){.ss_sp = stacks[fiber], .ss_size = FIBER_STACK_SIZE};
 	context.uc_link = NULL;
 	makecontext(&context, base_frame, 0);
 	if (!_setjmp(fibers[FIBER_HOME].resume))
@@ -63,7 +62,7 @@ void fiber_init(void (*entry)(void))
 	fiber_entry = entry;
 	dl_iterate_phdr(inspect_executable, NULL);
 	if (!locals || locals_size > LOCALS_SIZE)
-		model_fail("cannot copy %zu bytes of thread-local variables", locals_size);
+		HOST_FAIL("cannot copy %zu bytes of thread-local variables", locals_size);
 	memcpy(fibers[FIBER_HOME].locals, locals, locals_size);
 	for (running = 0; running < FIBER_HOME; running++)
 		create(running);

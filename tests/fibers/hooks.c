@@ -2,17 +2,16 @@
 /*
  * hooks.c - the calls that -fsanitize=thread puts into the code under test.
  *
- * The explorer links these in place of ThreadSanitizer's runtime. That is how it
- * sees every access and atomic of sources that know nothing about it.
+ * The explorer and the simulator link these in place of ThreadSanitizer's runtime.
+ * That is how they see every access and atomic of sources that know nothing of them.
  */
+#include "hooks.h"
+
 #include <string.h>
 
-#include "atomic.h"
-#include "memory.h"
-#include "thread.h"
+#include "host.h"
 
-#define NOTE_CALLER() (self->code = __builtin_return_address(0))
-#define OPERAND       ((struct operand){address, sizeof(*address), order})
+#define OPERAND ((struct operand){address, sizeof(*address), order})
 
 #define ACCESS(name, size, kind)                                                                   \
 	void __tsan_##name(void *address)                                                          \
@@ -112,7 +111,7 @@ void *__tsan_memcpy(void *to, const void *from, size_t size)
 
 void __tsan_func_exit(void)
 {
-	memory_pop_frames((uintptr_t)__builtin_frame_address(0));
+	NOTE_RETURN();
 }
 
 void __tsan_func_entry(void *caller)
