@@ -5,10 +5,12 @@ librecord_la_CPPFLAGS = $(AM_CPPFLAGS) $(DW_CFLAGS) $(JANSSON_CFLAGS)
 librecord_la_LIBADD = $(DW_LIBS) $(JANSSON_LIBS) -lstdc++ -lm
 librecord_la_SOURCES = \
 	src/cli/base/document.c src/cli/base/document.h \
-	src/cli/base/memory.h \
+	src/cli/base/input.c src/cli/base/input.h \
+	src/cli/base/memory.c src/cli/base/memory.h \
 	src/cli/base/message.c src/cli/base/message.h \
 	src/cli/base/options.c src/cli/base/options.h \
 	src/cli/base/progress.c src/cli/base/progress.h \
+	src/cli/base/protect.c src/cli/base/protect.h \
 	src/cli/base/savefile.c src/cli/base/savefile.h \
 	src/cli/base/scratch.c src/cli/base/scratch.h \
 	src/cli/base/text.c src/cli/base/text.h \
@@ -48,6 +50,7 @@ aqsshim_SOURCES = \
 	src/cli/report.c \
 	src/cli/run.c \
 	src/cli/view/chart.c src/cli/view/chart.h \
+	src/cli/view/markdown.c src/cli/view/markdown.h \
 	src/cli/view/output.c src/cli/view/output.h \
 	src/cli/view/page.c src/cli/view/page.h \
 	src/cli/view/style.h \

@@ -6,12 +6,14 @@
 #include "config.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/base/memory.h"
 #include "cli/base/message.h"
 #include "cli/commands.h"
 
@@ -64,10 +66,36 @@ static int dispatch(int argc, char **argv)
 		    argv[0][0] == '-' ? "option" : "command", argv[0]);
 }
 
-/* A full disk must not pass for success. */
+static volatile sig_atomic_t pipe_closed;
+
+static void note_failed_write(int signal)
+{
+	if (signal == SIGPIPE)
+		pipe_closed = true;
+}
+
+/*
+ * Lets the write fail instead of ending this process, so that files are still saved and temporary
+ * ones removed. Unlike SIG_IGN, a handler is not passed on to the programs that we run.
+ */
+static void survive(int signal)
+{
+	struct sigaction action;
+
+	if (sigaction(signal, NULL, &action) == 0 && action.sa_handler == SIG_DFL)
+		sigaction(signal, &(struct sigaction){.sa_handler = note_failed_write}, NULL);
+}
+
+/* A reader that hung up ends us silently, as it ends any filter. A full disk is a failure. */
 static void check_stdout(void)
 {
-	if (fflush(stdout) != 0 || ferror(stdout)) {
+	bool written = fflush(stdout) == 0 && !ferror(stdout);
+
+	if (pipe_closed) {
+		signal(SIGPIPE, SIG_DFL);
+		raise(SIGPIPE);
+	}
+	if (!written) {
 		complain("cannot write to standard output: %s", strerror(errno));
 		_exit(EXIT_FAILURE);
 	}
@@ -75,6 +103,9 @@ static void check_stdout(void)
 
 int main(int argc, char **argv)
 {
+	memory_guard_json();
+	survive(SIGPIPE);
+	survive(SIGXFSZ);
 	atexit(check_stdout);
 	if (argc < 2) {
 		fputs(HELP, stderr);

@@ -28,7 +28,7 @@ offers() {
 touch saved.json
 offers 'run report' r
 offers '--mode' run --m
-offers '--modes --metric --min-effect' ab --runs 3 --m
+offers '--modes --metric --min-effect --markdown' ab --runs 3 --m
 offers 'fast fair' profile --mode fa
 offers 'glibc' run --mode = g
 offers 'fast,glibc' ab --modes fast,g

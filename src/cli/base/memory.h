@@ -9,13 +9,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* Says so, removes the temporary folders, and exits. */
+_Noreturn void memory_exhausted(void);
+
+/* Call first. jansson reports a failed allocation as bad syntax, or leaves a member out. */
+void memory_guard_json(void);
+
 /* Returns the result of an allocation, or exits if it failed. */
 static inline void *allocated(void *memory)
 {
-	if (!memory) {
-		fputs("aqsshim: out of memory\n", stderr);
-		exit(EXIT_FAILURE);
-	}
+	if (!memory)
+		memory_exhausted();
 	return memory;
 }
 

@@ -5,6 +5,7 @@
  */
 #include "cli/base/scratch.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -14,6 +15,11 @@
 #include "cli/base/memory.h"
 #include "cli/base/message.h"
 #include "cli/base/text.h"
+
+static struct folder {
+	struct folder *next;
+	char path[];
+} * folders;
 
 static const char *scratch_root(void)
 {
@@ -51,8 +57,59 @@ char *scratch_folder(void)
 	char *path = scratch_template();
 	char *absolute = mkdtemp(path) ? realpath(path, NULL) : NULL;
 
-	if (!absolute)
+	if (absolute) {
+		struct folder *folder = allocated(malloc(sizeof(*folder) + strlen(absolute) + 1));
+
+		memcpy(folder->path, absolute, strlen(absolute) + 1);
+		folder->next = folders;
+		folders = folder;
+	} else {
 		complain_of_root();
+	}
 	free(path);
 	return absolute;
+}
+
+void scratch_remove(const char *folder)
+{
+	struct dirent64 entries[16];
+	int fd = open(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+
+	if (fd < 0)
+		return;
+	for (ssize_t size; (size = getdents64(fd, entries, sizeof(entries))) > 0;) {
+		for (ssize_t at = 0; at < size;) {
+			const struct dirent64 *entry = (void *)((char *)entries + at);
+
+			unlinkat(fd, entry->d_name, 0);
+			at += entry->d_reclen;
+		}
+	}
+	close(fd);
+	rmdir(folder);
+}
+
+void scratch_remove_all(void)
+{
+	for (const struct folder *folder = folders; folder; folder = folder->next)
+		scratch_remove(folder->path);
+}
+
+/* Tries it, since statvfs() knows nothing of quotas. */
+bool scratch_has_room(size_t size)
+{
+	char *path = scratch_template();
+	int fd = mkostemp(path, O_CLOEXEC);
+	int error = errno;
+
+	if (fd >= 0) {
+		unlink(path);
+		error = posix_fallocate(fd, 0, (off_t)size);
+		close(fd);
+	}
+	free(path);
+	errno = error;
+	if (error)
+		complain_of_root();
+	return !error;
 }

@@ -6,6 +6,7 @@
 #ifndef CLI_SCRATCH_H
 #define CLI_SCRATCH_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 /* A file with no name, closed on exec. NULL after a complaint. */
@@ -13,5 +14,17 @@ FILE *scratch_file(void);
 
 /* The absolute path of a new folder, for the caller to free. NULL after a complaint. */
 char *scratch_folder(void);
+
+/* Removes such a folder and the files in it. */
+void scratch_remove(const char *folder);
+
+/* Removes every folder made so far. Needs no memory. */
+void scratch_remove_all(void);
+
+/*
+ * Whether `size` more bytes would fit; if not, complains. Ask this before blaming a program that
+ * was to write there, and before trusting what it wrote.
+ */
+bool scratch_has_room(size_t size);
 
 #endif
