@@ -3,14 +3,14 @@
  *
  * report.c - aqsshim report: opens saved files of any kind, by their content.
  */
-#include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "cli/ab/view.h"
 #include "cli/base/document.h"
+#include "cli/base/input.h"
 #include "cli/base/message.h"
+#include "cli/base/protect.h"
 #include "cli/commands.h"
 #include "cli/profile/view.h"
 #include "cli/record/record.h"
@@ -21,7 +21,7 @@ static const char HELP[] =
 	"\n"
 	"Show a file saved by 'ab --json' or 'profile --json', or the records that\n"
 	"AQSSHIM_STATS makes. Several records make one profile. Their processes may be\n"
-	"running, or may have crashed.\n"
+	"running, or may have crashed. A FILE of '-' is standard input.\n"
 	"\n"
 	"Options:\n" OUTPUT_HELP "\n"
 	"Examples:\n"
@@ -57,18 +57,6 @@ static const struct view *view_for(json_t *document, const char *path)
 	return NULL;
 }
 
-static json_t *load_json(FILE *file, const char *path)
-{
-	json_error_t error;
-	json_t *document = json_loadf(file, 0, &error);
-
-	if (!document && json_error_code(&error) == json_error_premature_end_of_input)
-		complain("%s: truncated: the JSON ends early, in line %d", path, error.line);
-	else if (!document)
-		complain("%s: damaged JSON in line %d: %s", path, error.line, error.text);
-	return document;
-}
-
 static json_t *load_records(char **paths, size_t count)
 {
 	char error[2 * PATH_MAX];
@@ -79,31 +67,22 @@ static json_t *load_records(char **paths, size_t count)
 	return profile;
 }
 
-/* Looks at one byte only, so that JSON can come down a pipe. */
-static bool starts_like_json(FILE *file)
-{
-	int first = ungetc(getc(file), file);
-
-	return first > 0 && strchr("{[ \t\r\n", first);
-}
-
 static json_t *load(char **paths, size_t count)
 {
-	FILE *file = fopen(paths[0], "re");
-	json_t *document = NULL;
-	bool json = file && starts_like_json(file);
+	for (size_t i = 0; i < count; i++) {
+		json_t *document;
+		enum input_kind kind = input_read_json(paths[i], &document);
 
-	if (!file || ferror(file))
-		complain("cannot read %s: %s", paths[0], strerror(errno));
-	else if (json && count > 1)
-		complain("%s: a JSON file is shown alone; only records can be combined", paths[0]);
-	else if (json)
-		document = load_json(file, paths[0]);
-	else
-		document = load_records(paths, count);
-	if (file)
-		fclose(file);
-	return document;
+		if (kind == INPUT_JSON && count > 1) {
+			complain("%s: a JSON file is shown alone; only records can be combined",
+				 input_name(paths[i]));
+			json_decref(document);
+			return NULL;
+		}
+		if (kind != INPUT_OTHER)
+			return document;
+	}
+	return load_records(paths, count);
 }
 
 int report_command(int argc, char **argv)
@@ -119,14 +98,12 @@ int report_command(int argc, char **argv)
 	char **paths = options_operands(&options, "file");
 
 	for (; paths[count]; count++)
-		if (output_replaces(&output, paths[count]))
-			usage_error("report", "%s would be overwritten by its own report",
-				    paths[count]);
+		protect_input(paths[count]);
 	if (!output_check(&output))
 		return EXIT_FAILURE;
 
 	json_t *document = load(paths, count);
-	const struct view *view = document ? view_for(document, paths[0]) : NULL;
+	const struct view *view = document ? view_for(document, input_name(paths[0])) : NULL;
 	bool reported = view && output_write(&output, view, document, stdout);
 
 	json_decref(document);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "cli/base/message.h"
+#include "cli/base/protect.h"
 #include "cli/commands.h"
 #include "cli/launch/child.h"
 #include "cli/launch/shim.h"
@@ -79,6 +80,7 @@ int profile_command(int argc, char **argv)
 
 	char **command = options_operands(&options, "program");
 
+	protect_command(command);
 	if (!output_check(&output) || !shim_open(&shim, command[0]))
 		return EXIT_FAILURE;
 	shim_enable(&shim, mode);

@@ -18,13 +18,18 @@
 #include "cli/base/text.h"
 #include "cli/record/record.h"
 
+enum {
+	/* More than a record needs to start, and more than one that ran out of room leaves. */
+	RECORD_ROOM = 1 << 20
+};
+
 struct files {
 	char **paths;
 	size_t count;
 };
 
 /* An empty file is left by a process that was killed as it started. */
-static struct files list_files(const char *folder, bool with_empty)
+static struct files list_files(const char *folder)
 {
 	struct files files = {0};
 	DIR *directory = opendir(folder);
@@ -34,7 +39,7 @@ static struct files list_files(const char *folder, bool with_empty)
 		return files;
 	for (const struct dirent *entry; (entry = readdir(directory));) {
 		if (fstatat(dirfd(directory), entry->d_name, &status, 0) != 0 ||
-		    !S_ISREG(status.st_mode) || (status.st_size == 0 && !with_empty))
+		    !S_ISREG(status.st_mode) || status.st_size == 0)
 			continue;
 		files.paths = allocated(reallocarray(files.paths, files.count + 1, sizeof(char *)));
 		files.paths[files.count++] = text_format("%s/%s", folder, entry->d_name);
@@ -63,16 +68,19 @@ bool recording_open(struct recording *recording)
 
 json_t *recording_load(struct recording *recording)
 {
-	struct files files = list_files(recording->folder, false);
+	struct files files = list_files(recording->folder);
 	char error[2 * PATH_MAX];
 	json_t *profile = NULL;
 
 	if (files.count == 0) {
-		complain("nothing was recorded: the shim did not take effect in the program");
+		if (scratch_has_room(RECORD_ROOM))
+			complain("nothing was recorded: the shim did not take effect in the "
+				 "program");
 	} else {
 		profile = record_load((const char *const *)files.paths, files.count, error,
 				      sizeof(error));
 		recording->keep = !profile;
+		scratch_has_room(RECORD_ROOM); /* names the cause of what the records dropped */
 	}
 	if (recording->keep)
 		complain("%s; the records are kept in %s", error, recording->folder);
@@ -82,14 +90,8 @@ json_t *recording_load(struct recording *recording)
 
 void recording_close(struct recording *recording)
 {
-	if (!recording->keep) {
-		struct files files = list_files(recording->folder, true);
-
-		for (size_t i = 0; i < files.count; i++)
-			unlink(files.paths[i]);
-		free_files(&files);
-		rmdir(recording->folder);
-	}
+	if (!recording->keep)
+		scratch_remove(recording->folder);
 	free(recording->pattern);
 	free(recording->folder);
 }

@@ -14,6 +14,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/base/input.h"
+
 enum {
 	/* Far above what the library writes; bounds what a damaged header can make us allocate. */
 	MAX_TABLE_BYTES = 256 << 20,
@@ -190,8 +192,10 @@ static const char *read_record(struct record_file *file, int fd)
 bool record_file_read(struct record_file *file, const char *path, char *error, size_t error_size)
 {
 	const char *problem;
-	int fd = record_open_regular(path);
+	int fd = input_reopen(path);
 
+	if (fd < 0)
+		fd = record_open_regular(path);
 	memset(file, 0, sizeof(*file));
 	if (fd < 0) {
 		problem = errno == ESPIPE ? "not a regular file" : strerror(errno);
@@ -200,7 +204,7 @@ bool record_file_read(struct record_file *file, const char *path, char *error, s
 		close(fd);
 	}
 	if (problem)
-		snprintf(error, error_size, "%s: %s", path, problem);
+		snprintf(error, error_size, "%s: %s", input_name(path), problem);
 	return !problem;
 }
 

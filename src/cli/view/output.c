@@ -1,7 +1,7 @@
 /*
  * SPDX-License-Identifier: LGPL-2.1-or-later
  *
- * output.c - where a document goes: the terminal, --json and --html.
+ * output.c - where a document goes: the terminal, and files.
  */
 #include "cli/view/output.h"
 
@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 
 #include "cli/base/message.h"
+#include "cli/base/protect.h"
 #include "cli/base/savefile.h"
 #include "cli/base/text.h"
 
@@ -19,6 +20,8 @@ enum {
 	TOP_HTML = 50,
 	JSON_DIGITS = 15
 };
+
+static const char *const FLAGS[OUTPUT_FILES] = {"--json", "--html", "--markdown"};
 
 static bool is_stdout(const char *path)
 {
@@ -64,16 +67,20 @@ static bool same_destination(const char *one, const char *other)
 
 void output_option(struct output *output, const struct options *options, int option)
 {
-	if (option == OUTPUT_TOP)
+	int file = option - OUTPUT_JSON;
+
+	output->subcommand = options->argv[0];
+	if (option == OUTPUT_TOP) {
 		output->top = options_count(options, "--top", 1);
-	else if (!*optarg)
-		usage_error(options->argv[0], "--json and --html need a file name");
-	else if (option == OUTPUT_JSON)
-		output->json = optarg;
-	else
-		output->html = optarg;
-	if (output->json && output->html && same_destination(output->json, output->html))
-		usage_error(options->argv[0], "--json and --html name the same file");
+		return;
+	}
+	if (!*optarg)
+		usage_error(output->subcommand, "%s needs a file name", FLAGS[file]);
+	for (int i = 0; i < OUTPUT_FILES; i++)
+		if (i != file && output->files[i] && same_destination(output->files[i], optarg))
+			usage_error(output->subcommand, "%s and %s name the same file", FLAGS[i],
+				    FLAGS[file]);
+	output->files[file] = optarg;
 }
 
 static bool unwritable(const char *path)
@@ -82,36 +89,64 @@ static bool unwritable(const char *path)
 	return false;
 }
 
-static bool check(const char *path)
-{
-	return !path || is_stdout(path) || savefile_possible(path) || unwritable(path);
-}
-
 bool output_check(const struct output *output)
 {
-	return check(output->json) && check(output->html);
+	for (int i = 0; i < OUTPUT_FILES; i++) {
+		const char *path = output->files[i];
+
+		if (!path || is_stdout(path))
+			continue;
+
+		const char *objection = protect_objection(path, i == 0);
+
+		if (objection)
+			usage_error(
+				output->subcommand,
+				"%s would be overwritten by %s, but it is %s: name another file",
+				path, FLAGS[i], objection);
+		if (!savefile_possible(path))
+			return unwritable(path);
+	}
+	return true;
 }
 
-bool output_replaces(const struct output *output, const char *path)
+bool output_takes_stdout(const struct output *output)
 {
-	return same_file(output->json, path) || same_file(output->html, path);
+	for (int i = 0; i < OUTPUT_FILES; i++)
+		if (is_stdout(output->files[i]))
+			return true;
+	return false;
 }
 
-/* Without a view, saves the JSON itself. */
-static bool save(const char *path, const json_t *document, const struct view *view, size_t top)
+static struct page page_for(const struct output *output, FILE *out, bool html)
 {
+	size_t top = html ? TOP_HTML : TOP_TERMINAL;
+
+	return (struct page){.out = out,
+			     .html = html,
+			     .brief = !html && !output->top,
+			     .top = output->top ? output->top : top};
+}
+
+static bool save(const struct output *output, int option, const struct view *view,
+		 const json_t *document)
+{
+	const char *path = output->files[option - OUTPUT_JSON];
 	struct savefile file = {.stream = stdout};
 
 	if (!path)
 		return true;
 	if (!is_stdout(path) && !savefile_open(&file, path))
 		return unwritable(path);
-	if (view) {
-		view->show(&(struct page){.out = file.stream, .html = true, .top = top}, document);
-	} else {
+	if (option == OUTPUT_JSON) {
 		json_dumpf(document, file.stream,
 			   JSON_INDENT(2) | JSON_REAL_PRECISION(JSON_DIGITS));
 		putc('\n', file.stream);
+	} else {
+		struct page page = page_for(output, file.stream, option == OUTPUT_HTML);
+
+		page.markdown = option == OUTPUT_MARKDOWN;
+		view->show(&page, document);
 	}
 	return is_stdout(path) || savefile_close(&file) || unwritable(path);
 }
@@ -119,15 +154,13 @@ static bool save(const char *path, const json_t *document, const struct view *vi
 bool output_write(const struct output *output, const struct view *view, const json_t *document,
 		  FILE *terminal)
 {
-	/* The files come first: a reader of the text, such as head(1), may hang up on us. */
-	bool json_saved = save(output->json, document, NULL, 0);
-	bool html_saved = save(output->html, document, view, output->top ? output->top : TOP_HTML);
-	struct page page = {.out = terminal,
-			    .color = page_wants_color(terminal),
-			    .brief = !output->top,
-			    .top = output->top ? output->top : TOP_TERMINAL};
+	struct page page = page_for(output, terminal, false);
+	bool saved = true;
 
-	if (terminal != stdout || !(is_stdout(output->json) || is_stdout(output->html)))
+	for (int i = 0; i < OUTPUT_FILES; i++)
+		saved &= save(output, OUTPUT_JSON + i, view, document);
+	page.color = page_wants_color(terminal);
+	if (terminal != stdout || !output_takes_stdout(output))
 		view->show(&page, document);
-	return json_saved && html_saved;
+	return saved;
 }

@@ -1,7 +1,7 @@
 /*
  * SPDX-License-Identifier: LGPL-2.1-or-later
  *
- * page.c - a report's text, for the terminal and for HTML.
+ * page.c - a report's text, for the terminal, HTML and Markdown.
  */
 #include "cli/view/page.h"
 
@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "cli/base/text.h"
+#include "cli/view/markdown.h"
 #include "cli/view/style.h"
 
 static const struct {
@@ -50,6 +51,8 @@ void page_span(struct page *page, enum tone tone, const char *text)
 		fputs("</span>", page->out);
 	} else if (page->html) {
 		put_html(page->out, printable);
+	} else if (page->markdown) {
+		markdown_span(page->out, printable);
 	} else if (page->color && tone != TONE_PLAIN) {
 		fprintf(page->out, "\033[%sm%s\033[0m", TONES[tone].ansi, printable);
 	} else {
@@ -61,6 +64,10 @@ void page_span(struct page *page, enum tone tone, const char *text)
 /* A line of the terminal, or an element named `tag`. */
 static void put_block(struct page *page, const char *tag, enum tone tone, const char *text)
 {
+	if (page->markdown) {
+		markdown_block(page->out, tag, text);
+		return;
+	}
 	if (page->html)
 		fprintf(page->out, "<%s>", tag);
 	else
@@ -83,6 +90,11 @@ static void format_block(struct page *page, const char *tag, enum tone tone, con
 
 void page_begin(struct page *page, const char *title, const char *command)
 {
+	if (page->markdown) {
+		put_block(page, "h1", TONE_PLAIN, title);
+		put_block(page, "pre", TONE_PLAIN, command);
+		return;
+	}
 	if (!page->html) {
 		page_line(page, TONE_STRONG, "%s: %s", title, command);
 		return;

@@ -1,9 +1,9 @@
 /*
  * SPDX-License-Identifier: LGPL-2.1-or-later
  *
- * page.h - a report's text, written once for both the terminal and HTML.
+ * page.h - a report's text, written once for the terminal, HTML and Markdown.
  *
- * Every string given to a page is data: it is escaped for HTML, and cannot steer a terminal.
+ * Every string given to a page is data: it is escaped as markup, and cannot steer a terminal.
  */
 #ifndef CLI_PAGE_H
 #define CLI_PAGE_H
@@ -25,6 +25,7 @@ enum tone {
 struct page {
 	FILE *out;
 	bool html;
+	bool markdown;
 	bool color;
 	size_t top; /* how many entries of a ranking to show */
 	bool brief; /* leave out the details of minor entries */

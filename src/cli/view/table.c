@@ -10,6 +10,7 @@
 
 #include "cli/base/memory.h"
 #include "cli/base/text.h"
+#include "cli/view/markdown.h"
 
 void table_add(struct table *table, enum tone tone, const char *text)
 {
@@ -84,8 +85,12 @@ void table_finish(struct table *table, struct page *page)
 {
 	size_t columns = strlen(table->columns);
 
-	if (columns > 0 && table->count > columns)
-		(page->html ? write_html : write_text)(table, columns, page);
+	if (columns > 0 && table->count > columns) {
+		if (page->markdown)
+			markdown_table(page->out, table);
+		else
+			(page->html ? write_html : write_text)(table, columns, page);
+	}
 	for (size_t i = 0; i < table->count; i++)
 		free(table->cells[i].text);
 	free(table->cells);
