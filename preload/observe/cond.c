@@ -29,3 +29,13 @@ int observe_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, struct timeo
 		observe_wait_count(&wait);
 	return error;
 }
+
+int observe_cond_signal(pthread_cond_t *cond)
+{
+	return route_cond_signal(cond);
+}
+
+int observe_cond_broadcast(pthread_cond_t *cond)
+{
+	return route_cond_broadcast(cond);
+}

@@ -2,8 +2,8 @@
 /*
  * observe.h - the operations of route.h that AQSSHIM_STATS records.
  *
- * Each observe_X() does route_X() and returns what it does. The operations that are not here,
- * sem_post() among them, record nothing.
+ * Each observe_X() does route_X() and returns what it does. The operations that are not here
+ * record nothing.
  */
 #ifndef AQS_PRELOAD_OBSERVE_H
 #define AQS_PRELOAD_OBSERVE_H
@@ -29,11 +29,14 @@ int observe_plain_unlock(pthread_mutex_t *mutex);
 __typeof__(route_cond_init) observe_cond_init;
 __typeof__(route_cond_destroy) observe_cond_destroy;
 __typeof__(route_cond_wait) observe_cond_wait;
+__typeof__(route_cond_signal) observe_cond_signal;
+__typeof__(route_cond_broadcast) observe_cond_broadcast;
 
 __typeof__(route_sem_init) observe_sem_init;
 __typeof__(route_sem_destroy) observe_sem_destroy;
 __typeof__(route_sem_wait) observe_sem_wait;
 __typeof__(route_sem_trywait) observe_sem_trywait;
+__typeof__(route_sem_post) observe_sem_post;
 
 __typeof__(route_rwlock_init) observe_rwlock_init;
 __typeof__(route_rwlock_destroy) observe_rwlock_destroy;

@@ -65,3 +65,8 @@ int observe_sem_trywait(sem_t *sem)
 		observe_count(object_of(sem), false, false);
 	return result;
 }
+
+int observe_sem_post(sem_t *sem)
+{
+	return route_sem_post(sem);
+}

@@ -23,6 +23,7 @@ librecord_la_SOURCES = \
 	src/cli/record/sites.c src/cli/record/sites.h \
 	src/cli/record/source.c src/cli/record/source.h \
 	src/cli/record/values.c src/cli/record/values.h \
+	src/cli/record/window.c src/cli/record/window.h \
 	src/cli/record/wrappers.c src/cli/record/wrappers.h
 
 bin_PROGRAMS += aqsshim

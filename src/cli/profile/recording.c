@@ -16,7 +16,6 @@
 #include "cli/base/message.h"
 #include "cli/base/scratch.h"
 #include "cli/base/text.h"
-#include "cli/record/record.h"
 
 enum {
 	/* More than a record needs to start, and more than one that ran out of room leaves. */
@@ -66,32 +65,51 @@ bool recording_open(struct recording *recording)
 	return true;
 }
 
-json_t *recording_load(struct recording *recording)
+static bool read_files(struct recording *recording, struct record_set *set)
 {
 	struct files files = list_files(recording->folder);
 	char error[2 * PATH_MAX];
-	json_t *profile = NULL;
 
-	if (files.count == 0) {
-		if (scratch_has_room(RECORD_ROOM))
-			complain("nothing was recorded: the shim did not take effect in the "
-				 "program");
-	} else {
-		profile = record_load((const char *const *)files.paths, files.count, error,
-				      sizeof(error));
-		recording->keep = !profile;
-		scratch_has_room(RECORD_ROOM); /* names the cause of what the records dropped */
-	}
+	recording->keep = !record_set_read(set, (const char *const *)files.paths, files.count,
+					   error, sizeof(error));
 	if (recording->keep)
 		complain("%s; the records are kept in %s", error, recording->folder);
 	free_files(&files);
-	return profile;
+	return !recording->keep;
+}
+
+bool recording_mark(struct recording *recording)
+{
+	record_set_free(&recording->mark);
+	return read_files(recording, &recording->mark);
+}
+
+json_t *recording_load(struct recording *recording)
+{
+	struct record_set set;
+
+	if (!read_files(recording, &set))
+		return NULL;
+
+	/* This also names the cause of what the records dropped. */
+	bool room = scratch_has_room(RECORD_ROOM);
+
+	if (set.count == 0) {
+		if (room)
+			complain("nothing was recorded: the shim did not take effect in the "
+				 "program");
+		record_set_free(&set);
+		return NULL;
+	}
+	record_set_subtract(&set, &recording->mark);
+	return record_set_profile(&set);
 }
 
 void recording_close(struct recording *recording)
 {
 	if (!recording->keep)
 		scratch_remove(recording->folder);
+	record_set_free(&recording->mark);
 	free(recording->pattern);
 	free(recording->folder);
 }

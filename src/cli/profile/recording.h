@@ -6,17 +6,18 @@
 #ifndef CLI_RECORDING_H
 #define CLI_RECORDING_H
 
-#include <jansson.h>
-#include <stdbool.h>
+#include "cli/record/record.h"
 
 struct recording {
 	char *folder;
 	char *pattern; /* the value for AQSSHIM_STATS */
 	bool keep;     /* the files could not be read, and are left for the user */
+	struct record_set mark;
 };
 
-/* These two fail after a complaint. */
+/* These three fail after a complaint. After a mark, loading gives only what was gained since. */
 bool recording_open(struct recording *recording);
+bool recording_mark(struct recording *recording);
 json_t *recording_load(struct recording *recording);
 
 void recording_close(struct recording *recording);

@@ -214,12 +214,17 @@ void record_file_free(struct record_file *file)
 		free(file->tables[id]);
 }
 
+void *record_file_at(const struct record_file *file, enum stats_table_id table, uint64_t number)
+{
+	return (char *)file->tables[table] + number * entry_sizes[table];
+}
+
 const void *record_file_entry(const struct record_file *file, enum stats_table_id table,
 			      uint64_t number)
 {
 	if (number == 0 || number >= file->sizes[table])
 		return NULL;
-	return (const char *)file->tables[table] + number * entry_sizes[table];
+	return record_file_at(file, table, number);
 }
 
 uint64_t record_file_acquisitions(const struct record_file *file, uint32_t number)

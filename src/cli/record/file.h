@@ -22,6 +22,9 @@ struct record_file {
 bool record_file_read(struct record_file *file, const char *path, char *error, size_t error_size);
 void record_file_free(struct record_file *file);
 
+/* Entry `number`, which must be below the table's size. */
+void *record_file_at(const struct record_file *file, enum stats_table_id table, uint64_t number);
+
 /*
  * Returns an entry, or NULL for "none". A number past the table's end is "none" too: a running
  * process may have added that entry after the table was read.

@@ -4,13 +4,14 @@
  */
 #include "cli/record/record.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/memory.h"
 #include "cli/record/locks.h"
 #include "cli/record/values.h"
+#include "cli/record/window.h"
 
 static json_t *command_of(const struct stats_header *header)
 {
@@ -85,41 +86,72 @@ static int oldest_first(const void *left, const void *right)
 	return (a > b) - (a < b);
 }
 
-/* Whether the file at `index` is of a process that no earlier one is. */
-static bool is_new(const struct record_file *files, const char *const *paths, size_t index,
-		   char *error, size_t error_size)
+static const struct record_file *same_process(const struct record_file *files, size_t count,
+					      const struct record_file *file)
 {
-	const struct stats_header *header = &files[index].header;
+	for (size_t i = 0; i < count; i++)
+		if (files[i].header.pid == file->header.pid &&
+		    files[i].header.started_unix_ns == file->header.started_unix_ns)
+			return &files[i];
+	return NULL;
+}
 
-	for (size_t i = 0; i < index; i++) {
-		if (files[i].header.pid == header->pid &&
-		    files[i].header.started_unix_ns == header->started_unix_ns) {
+bool record_set_read(struct record_set *set, const char *const *paths, size_t count, char *error,
+		     size_t error_size)
+{
+	struct record_file *files = allocated(calloc(count + 1, sizeof(*files)));
+	bool readable = true;
+
+	*set = (struct record_set){.files = files, .count = count};
+	for (size_t i = 0; i < count && readable; i++) {
+		readable = record_file_read(&files[i], paths[i], error, error_size);
+
+		const struct record_file *twin = same_process(files, i, &files[i]);
+		if (readable && twin) {
 			snprintf(error, error_size,
-				 "%s: the same process as %s, which would count twice",
-				 paths[index], paths[i]);
-			return false;
+				 "%s: the same process as %s, which would count twice", paths[i],
+				 paths[twin - files]);
+			readable = false;
 		}
 	}
-	return true;
+	if (!readable)
+		record_set_free(set);
+	return readable;
+}
+
+void record_set_free(struct record_set *set)
+{
+	for (size_t i = 0; i < set->count; i++)
+		record_file_free(&set->files[i]);
+	free(set->files);
+	*set = (struct record_set){0};
+}
+
+void record_set_subtract(struct record_set *set, const struct record_set *earlier)
+{
+	for (size_t i = 0; i < set->count; i++) {
+		const struct record_file *before =
+			same_process(earlier->files, earlier->count, &set->files[i]);
+
+		if (before)
+			record_file_subtract(&set->files[i], before);
+	}
+}
+
+json_t *record_set_profile(struct record_set *set)
+{
+	qsort(set->files, set->count, sizeof(*set->files), oldest_first);
+
+	json_t *profile = allocated(profile_of(set->files, set->count));
+	record_set_free(set);
+	return profile;
 }
 
 json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size)
 {
-	struct record_file *files = calloc(count + 1, sizeof(*files));
-	json_t *profile = NULL;
-	bool readable = true;
+	struct record_set set;
 
-	for (size_t i = 0; files && i < count && readable; i++)
-		readable = record_file_read(&files[i], paths[i], error, error_size) &&
-			   is_new(files, paths, i, error, error_size);
-	if (files && readable) {
-		qsort(files, count, sizeof(*files), oldest_first);
-		profile = profile_of(files, count);
-	}
-	if (readable && !profile)
-		snprintf(error, error_size, "cannot build the profile: %s", strerror(ENOMEM));
-	for (size_t i = 0; files && i < count; i++)
-		record_file_free(&files[i]);
-	free(files);
-	return profile;
+	if (!record_set_read(&set, paths, count, error, error_size))
+		return NULL;
+	return record_set_profile(&set);
 }

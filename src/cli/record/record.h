@@ -8,6 +8,7 @@
 #define AQS_CLI_RECORD_H
 
 #include <jansson.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #define RECORD_PROFILE_FORMAT  "aqsshim-profile"
@@ -22,14 +23,28 @@ enum lock_class {
 
 enum lock_class record_lock_class(const json_t *lock);
 
+/* Copies of record files, one per process, in the order of their paths. */
+struct record_set {
+	struct record_file *files;
+	size_t count;
+};
+
 /*
- * Reads `count` record files, one per process, into one profile document that the caller owns.
- * The processes may still be running. No files give a profile with no processes and no locks.
- *
- * Returns NULL if a file cannot be read or is truncated, damaged, foreign or of a newer format,
- * or if a process comes twice; `error` then holds one line, without a newline, that names the file
- * and the cause.
+ * The processes may still be running. Fails if a file cannot be read or is truncated, damaged,
+ * foreign or of a newer format, or if a process comes twice; `error` then holds one line, without
+ * a newline, that names the file and the cause, and the set is empty.
  */
+bool record_set_read(struct record_set *set, const char *const *paths, size_t count, char *error,
+		     size_t error_size);
+void record_set_free(struct record_set *set);
+
+/* Leaves only what has happened since `earlier` was read. A process not in it stays whole. */
+void record_set_subtract(struct record_set *set, const struct record_set *earlier);
+
+/* Turns the set into one profile document that the caller owns, and frees it. */
+json_t *record_set_profile(struct record_set *set);
+
+/* Reads the files and makes their profile, or returns NULL. */
 json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size);
 
 #endif
