@@ -21,6 +21,7 @@ static __attribute__((constructor)) void start_up(void)
 	aqs_identity();
 
 	glibc_look_up_all();
+	aqs_os_look_up();
 	aqs_cancel_look_up();
 	timeout_find_clocks();
 	/* For kernels and emulators that do not wipe memory on fork. */

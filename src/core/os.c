@@ -2,12 +2,14 @@
 /* os.c - os.h on Linux and glibc, but for regions, which are in cancel.c. */
 #include "core/os.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <linux/futex.h>
 #include <sys/mman.h>
 
 #include "core/cancel.h"
 #include "core/kernel.h"
+#include "core/process.h"
 
 static int read_clock_by_system_call(clockid_t clock, struct timespec *now)
 {
@@ -120,6 +122,43 @@ uint32_t aqs_os_tid(void)
 	if (pthread_getcpuclockid(pthread_self(), &clock) != 0)
 		return (uint32_t)aqs_kernel(SYS_gettid, 0, 0, 0, 0, 0, 0);
 	return ~(uint32_t)clock >> 3;
+}
+
+/* RTLD_NEXT passes over the program, and so over its copies of libc's variables. */
+static const void *libc_variable(const char *name)
+{
+	const void *address = dlsym(RTLD_NEXT, name);
+
+	if (!address)
+		dlerror(); /* NOLINT(concurrency-mt-unsafe): glibc's is per thread */
+	return address;
+}
+
+long aqs_os_thread_field(const char *descriptor)
+{
+	/* The form in which debuggers read it. */
+	const struct {
+		uint32_t bits;
+		uint32_t count;
+		uint32_t offset;
+	} *field = libc_variable(descriptor);
+
+	return field && field->bits == 32 ? (long)field->offset : -1;
+}
+
+void aqs_os_look_up(void)
+{
+	/* libc's own: a program's copy stays set if the first thread has cancelled itself. */
+	const char *alone = libc_variable("__libc_single_threaded");
+	long field = aqs_os_thread_field("_thread_db_pthread_tid");
+	const char *self = (const char *)pthread_self(); /* NOLINT(performance-no-int-to-ptr) */
+
+	if (alone)
+		atomic_store_explicit(&aqs_alone_flag, alone, memory_order_relaxed);
+	if (field >= 0 && *(const uint32_t *)(self + field) == aqs_os_tid())
+		atomic_store_explicit(&aqs_tid_offset,
+				      self + field - (const char *)__builtin_thread_pointer(),
+				      memory_order_relaxed);
 }
 
 bool aqs_os_borrows_memory(void)

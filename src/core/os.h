@@ -69,6 +69,15 @@ bool aqs_os_wipe_on_fork(void *pages, size_t size);
 uint32_t aqs_os_pid(void);
 uint32_t aqs_os_tid(void);
 
+/*
+ * Finds what makes aqs_tid() and aqs_is_alone() quick. Locks work without it.
+ * It enters the loader and may change errno, so it is for start-up alone.
+ */
+void aqs_os_look_up(void);
+
+/* Likewise: the offset from pthread_self() of a 32-bit field that glibc describes, or -1. */
+long aqs_os_thread_field(const char *descriptor);
+
 /* Whether this may be a vfork() child, running in its parent's memory. */
 bool aqs_os_borrows_memory(void);
 

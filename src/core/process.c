@@ -2,15 +2,17 @@
 /* process.c - makes the identity described in process.h. */
 #include "core/process.h"
 
-#include "core/os.h"
-
 #define PID_SHIFT (AQS_FLOOR_BITS + AQS_EPOCH_BITS)
 
 struct aqs_wiped_page aqs_wiped_page;
 _Atomic uint32_t aqs_slots_carved;
 
-/* No process has this identity, and it is not the wiped page's zero either. */
-AQS_THREAD_LOCAL struct aqs_self aqs_self = {.identity = 1};
+AQS_THREAD_LOCAL struct aqs_self aqs_self;
+
+static const char never_alone;
+
+_Atomic intptr_t aqs_tid_offset;
+const char *_Atomic aqs_alone_flag = &never_alone;
 
 /* Both outlive fork. Relaxed: a stale false costs a getpid(), and epochs need only differ. */
 static _Atomic bool kernel_wipes;
@@ -53,12 +55,4 @@ void aqs_forget_identity(void)
 	/* An earlier child handler may have made this process's identity, and used it. */
 	if (seen && seen >> PID_SHIFT != aqs_os_pid())
 		atomic_store_explicit(&aqs_wiped_page.identity, 0, memory_order_relaxed);
-}
-
-void aqs_cache_tid(void)
-{
-	aqs_self.tid = aqs_os_tid();
-	/* A signal handler on this thread must not trust `tid` before it is written. */
-	atomic_signal_fence(memory_order_release);
-	aqs_self.identity = aqs_identity();
 }

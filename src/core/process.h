@@ -4,9 +4,9 @@
  * and this thread.
  *
  * A forked child inherits queues full of ghosts: nodes of threads that it does
- * not have. It also inherits a thread whose id has changed. One word, the
- * identity, tells it so. The kernel zeroes the word in every child, whichever
- * call made it, and the first thread to need it makes a new one:
+ * not have. One word, the identity, tells it so. The kernel zeroes the word in
+ * every child, whichever call made it, and the first thread to need it makes a
+ * new one:
  *
  *   63         42 41        30 29                                   0
  *   |    pid     |   epoch    | floor: pool slots used by ancestors |
@@ -18,6 +18,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <urcu/compiler.h>
+
+#include "core/os.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -39,8 +41,6 @@ extern struct aqs_wiped_page {
 } aqs_wiped_page;
 
 extern AQS_THREAD_LOCAL struct aqs_self {
-	uint64_t identity; /* of the process in which `tid` was read */
-	uint32_t tid;
 	uint32_t last_node; /* the pool node to try first */
 	uint32_t turns;     /* acquisitions, for the waiting policy */
 	uint64_t parks;     /* times asleep in the kernel */
@@ -65,19 +65,38 @@ static inline uint32_t aqs_epoch(uint64_t identity)
 	return (uint32_t)(identity >> AQS_FLOOR_BITS) & ((1U << AQS_EPOCH_BITS) - 1);
 }
 
-static inline bool aqs_tid_is_cached(void)
-{
-	return aqs_self.identity ==
-	       atomic_load_explicit(&aqs_wiped_page.identity, memory_order_relaxed);
-}
+/*
+ * Two things that glibc knows, read where its own mutex reads them. Neither may
+ * be copied: a sandbox's launcher overwrites the id after a raw clone(), and
+ * checks the result in a mutex. Until aqs_os_look_up() has found them, the id
+ * costs a call and no thread counts as alone. Relaxed: old and new values are
+ * both right, and name memory that is already there.
+ */
+extern _Atomic intptr_t aqs_tid_offset; /* from the thread pointer; 0 if unknown */
+extern const char *_Atomic aqs_alone_flag;
 
-__attribute__((cold)) void aqs_cache_tid(void);
+/* Gives the id that glibc would store in a mutex, if that needs no call. */
+static inline bool aqs_tid_at_hand(uint32_t *tid)
+{
+	intptr_t offset = atomic_load_explicit(&aqs_tid_offset, memory_order_relaxed);
+
+	if (caa_unlikely(!offset))
+		return false;
+	*tid = *(const uint32_t *)((const char *)__builtin_thread_pointer() + offset);
+	return true;
+}
 
 static inline uint32_t aqs_tid(void)
 {
-	if (caa_unlikely(!aqs_tid_is_cached()))
-		aqs_cache_tid();
-	return aqs_self.tid;
+	uint32_t tid;
+
+	return aqs_tid_at_hand(&tid) ? tid : aqs_os_tid();
+}
+
+/* Whether the process has never had a second thread. */
+static inline bool aqs_is_alone(void)
+{
+	return *atomic_load_explicit(&aqs_alone_flag, memory_order_relaxed);
 }
 
 #pragma GCC visibility pop

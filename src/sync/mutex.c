@@ -119,14 +119,21 @@ __attribute__((noinline)) int aqs_mutex_lock_slow(struct aqs_mutex *mutex,
 	return error ? error : own(mutex);
 }
 
-int aqs_mutex_lock(struct aqs_mutex *mutex, const struct aqs_deadline *deadline)
+static inline int lock_by(enum aqs_word_path path, struct aqs_mutex *mutex,
+			  const struct aqs_deadline *deadline)
 {
 	uint32_t tid = aqs_tid();
 
 	if (!is_plain(mutex) && get(&mutex->owner) == tid)
 		return is_recursive(mutex) ? deepen(mutex) : EDEADLK;
-	return aqs_mutex_take(mutex, held_once(mutex), tid) ? 0
-							    : aqs_mutex_lock_slow(mutex, deadline);
+	if (aqs_mutex_take(path, mutex, held_once(mutex), tid))
+		return 0;
+	return aqs_mutex_lock_slow(mutex, deadline);
+}
+
+int aqs_mutex_lock(struct aqs_mutex *mutex, const struct aqs_deadline *deadline)
+{
+	return lock_by(deadline ? AQS_WORD_ATOMIC : aqs_mutex_lock_path(mutex), mutex, deadline);
 }
 
 int aqs_mutex_trylock(struct aqs_mutex *mutex)
@@ -137,7 +144,7 @@ int aqs_mutex_trylock(struct aqs_mutex *mutex)
 	/* Looking first keeps a loop of failing calls from taking the holder's cache line. */
 	if (atomic_load_explicit(&mutex->sync.state, memory_order_relaxed) & AQS_MUTEX_HELD)
 		return EBUSY;
-	if (aqs_mutex_take(mutex, held_once(mutex), aqs_tid()))
+	if (aqs_mutex_take(AQS_WORD_ATOMIC, mutex, held_once(mutex), aqs_tid()))
 		return 0;
 	return aqs_try_acquire(&mutex->sync, &policy, AQS_EXCLUSIVE) ? own(mutex) : EBUSY;
 }
@@ -159,7 +166,7 @@ int aqs_mutex_unlock(struct aqs_mutex *mutex)
 		return 0;
 	}
 	set(&mutex->owner, 0);
-	if (caa_likely(aqs_word_give(&mutex->sync, held_once(mutex), 0)))
+	if (caa_likely(aqs_word_give_by(AQS_WORD_SHORTCUT, &mutex->sync, held_once(mutex), 0)))
 		return 0;
 	if (is_recursive(mutex))
 		set(&mutex->depth, 0);
@@ -187,7 +194,7 @@ static int own_after_wait(void *lock)
 static int lock_after_wait(void *lock)
 {
 	struct aqs_mutex *mutex = lock;
-	int error = aqs_mutex_lock(mutex, NULL);
+	int error = lock_by(AQS_WORD_ATOMIC, mutex, NULL);
 
 	set(&mutex->users, get(&mutex->users) - 1);
 	return error;

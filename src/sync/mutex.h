@@ -76,26 +76,37 @@ static inline void aqs_mutex_note_owner(struct aqs_mutex *mutex, uint32_t tid)
 }
 
 /* Takes a mutex that is free and that nobody has a claim to, and leaves it in state `held`. */
-static inline bool aqs_mutex_take(struct aqs_mutex *mutex, uint64_t held, uint32_t tid)
+static inline bool aqs_mutex_take(enum aqs_word_path path, struct aqs_mutex *mutex, uint64_t held,
+				  uint32_t tid)
 {
-	if (caa_unlikely(!aqs_word_take(&mutex->sync, 0, held)))
+	if (caa_unlikely(!aqs_word_take_by(path, &mutex->sync, 0, held)))
 		return false;
 	aqs_mutex_note_owner(mutex, tid);
 	return true;
 }
 
-/* The same for a plain type, with no call. */
+/* For an untimed lock: see word.h. */
+static inline enum aqs_word_path aqs_mutex_lock_path(const struct aqs_mutex *mutex)
+{
+	return caa_unlikely((aqs_mutex_kind(mutex) & AQS_MUTEX_TYPE_BITS) == AQS_MUTEX_ADAPTIVE)
+		       ? AQS_WORD_ATOMIC
+		       : AQS_WORD_SHORTCUT;
+}
+
+/* An untimed aqs_mutex_take() for a plain type, with no call. */
 static inline bool aqs_mutex_lock_fast(struct aqs_mutex *mutex)
 {
-	return caa_likely(aqs_tid_is_cached()) &&
-	       aqs_mutex_take(mutex, AQS_MUTEX_HELD, aqs_self.tid);
+	uint32_t tid;
+
+	return aqs_tid_at_hand(&tid) &&
+	       aqs_mutex_take(aqs_mutex_lock_path(mutex), mutex, AQS_MUTEX_HELD, tid);
 }
 
 /* For a plain type: releases a mutex that has no queue to be served. */
 static inline bool aqs_mutex_unlock_fast(struct aqs_mutex *mutex)
 {
 	atomic_store_explicit(&mutex->owner, 0, memory_order_relaxed);
-	return aqs_word_give(&mutex->sync, AQS_MUTEX_HELD, 0);
+	return aqs_word_give_by(AQS_WORD_SHORTCUT, &mutex->sync, AQS_MUTEX_HELD, 0);
 }
 
 /* What is left to do when the function above has failed. */

@@ -147,7 +147,7 @@ CASE_FOR(lone_child_is_a_new_owner, ALL, "recursive errorcheck")
 	fork_with_waiters(held_lock(), fork, find_it_owned_by_another);
 }
 
-CASE_FOR(new_owner_without_any_handler, ALL, "recursive errorcheck")
+CASE_FOR(lone_child_is_a_new_owner_without_any_handler, ALL, "recursive errorcheck")
 {
 	fork_with_waiters(held_lock(), _Fork, find_it_owned_by_another);
 }

@@ -36,6 +36,7 @@ tests_preload_libraries_unversioned_la_LDFLAGS = $(test_library) -module -Wc,-no
 
 check_PROGRAMS += tests/preload/cases
 tests_preload_cases_SOURCES = \
+	tests/preload/alone.c \
 	tests/preload/barrier.c \
 	tests/preload/binding.c \
 	tests/preload/c11.c \
@@ -51,6 +52,7 @@ tests_preload_cases_SOURCES = \
 	tests/preload/mutex.c \
 	tests/preload/neighbour.c \
 	tests/preload/order.c \
+	tests/preload/owner.c \
 	tests/preload/realtime.c \
 	tests/preload/routing.c \
 	tests/preload/rwlock.c \
