@@ -41,6 +41,7 @@ include tests/stats/local.mk
 include tests/cli/local.mk
 endif
 include tests/bench/local.mk
+include tests/simulator/local.mk
 
 # Name what the tests lack before compiling any. The variable hides the target from Automake,
 # which would otherwise drop its own rule for it.

@@ -3,15 +3,8 @@
 #
 # The driver's unit tests, then a very short run of every lockbench row but the crowds.
 set -euo pipefail
-
-if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))'; then
-	echo "this test needs Python 3.10 or later"
-	[[ ${AQS_REQUIRE_ALL-} == 1 ]] && exit 1
-	exit 77
-fi
-
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+# shellcheck source=tests/bench/driver.bash
+. "$AQS_SRCDIR/tests/bench/driver.bash"
 
 driver() {
 	python3 -B "$AQS_SRCDIR/tests/bench/driver" --build "$AQS_BUILDDIR" "$@"

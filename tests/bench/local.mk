@@ -62,6 +62,7 @@ tests_bench_peers_abseil_la_LIBADD = -labsl_synchronization -labsl_time
 TESTS += tests/bench/workloads.sh tests/bench/driver.sh
 EXTRA_DIST += \
 	scripts/bench \
+	tests/bench/driver.bash \
 	tests/bench/driver.sh \
 	tests/bench/driver/__main__.py \
 	tests/bench/driver/chart.py \

@@ -64,8 +64,9 @@ void fiber_init(void (*entry)(void))
 	if (!locals || locals_size > LOCALS_SIZE)
 		HOST_FAIL("cannot copy %zu bytes of thread-local variables", locals_size);
 	memcpy(fibers[FIBER_HOME].locals, locals, locals_size);
-	for (running = 0; running < FIBER_HOME; running++)
+	for (running = 0; running < FIBERS_USED; running++)
 		create(running);
+	running = FIBER_HOME;
 }
 
 void fiber_rewind(int fiber)

@@ -27,6 +27,15 @@ struct operand {
 	int order;
 };
 
+static inline uint64_t current_value(struct operand operand)
+{
+	if (operand.size == 8)
+		return *(volatile uint64_t *)operand.address;
+	if (operand.size == 4)
+		return *(volatile uint32_t *)operand.address;
+	return *(volatile uint8_t *)operand.address;
+}
+
 enum update {
 	UPDATE_STORE,
 	UPDATE_EXCHANGE,

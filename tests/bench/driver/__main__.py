@@ -2,8 +2,6 @@
 """The benchmark driver: python3 -B tests/bench/driver --build DIR. It builds nothing."""
 
 import argparse
-import signal
-import sys
 import tempfile
 from pathlib import Path
 
@@ -13,7 +11,7 @@ import options
 import results
 import terminal
 from micro import Lockbench
-from process import BenchError
+from process import BenchError, run_main
 from runner import Runner
 
 
@@ -68,11 +66,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    # Unwind on SIGTERM too, so that children are stopped and scratch files removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        sys.exit(main())
-    except (BenchError, OSError) as problem:
-        sys.exit(f"bench: {problem}")
-    except KeyboardInterrupt:
-        sys.exit(128 + signal.SIGINT)
+    run_main("bench", main)

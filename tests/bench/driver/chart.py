@@ -35,6 +35,15 @@ def text(x: float, y: float, words: str, colour: str = INK, style: str = "") -> 
     return f'<text x="{x:.1f}" y="{y:.1f}" fill="{colour}" {style}>{escape(words)}</text>'
 
 
+def opening(width: int, height: int, title: str) -> list[str]:
+    return [f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'viewBox="0 0 {width} {height}" role="img" font-size="13" '
+            'font-family="Helvetica, Arial, sans-serif">',
+            f"<title>{escape(title)}</title>",
+            '<rect width="100%" height="100%" rx="6" fill="#fff"/>',
+            text(20, 30, title, INK, 'font-size="17" font-weight="bold"')]
+
+
 def bar(x1: float, x2: float, y: float) -> str:
     return (f'<rect x="{min(x1, x2):.1f}" y="{y - 7}" width="{max(abs(x2 - x1), 1):.1f}" '
             f'height="14" fill="{SHIM}"/>')
@@ -87,13 +96,7 @@ def render(results: Results) -> str:
     axis = Axis(min(1, *values) / 1.25, max(2, *values) * 1.15)
     bottom = TOP + ROW_HEIGHT * len(shown)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom + BOTTOM}" '
-        f'viewBox="0 0 {WIDTH} {bottom + BOTTOM}" role="img" font-size="13" '
-        'font-family="Helvetica, Arial, sans-serif">',
-        "<title>Throughput of aqsshim and its peers as a multiple of glibc's</title>",
-        '<rect width="100%" height="100%" rx="6" fill="#fff"/>',
-        text(20, 30, "Throughput as a multiple of glibc's", INK,
-             'font-size="17" font-weight="bold"'),
+        *opening(WIDTH, bottom + BOTTOM, "Throughput as a multiple of glibc's"),
         text(20, 50, "Further right is faster. Logarithmic scale; medians of paired runs.", FAINT),
         *legend(TOP - 17),
         *grid(axis, bottom),

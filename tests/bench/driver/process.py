@@ -2,8 +2,11 @@
 """Running one command to its end, and the error that a bad run raises."""
 
 import resource
+import signal
 import subprocess
+import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 HANG_SECONDS = 30
@@ -11,6 +14,17 @@ HANG_SECONDS = 30
 
 class BenchError(Exception):
     """Something that the user should read, without a traceback."""
+
+
+def run_main(name: str, main: Callable[[], int]) -> None:
+    # Unwind on SIGTERM too, so that children are stopped and scratch files removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        sys.exit(main())
+    except (BenchError, OSError) as problem:
+        sys.exit(f"{name}: {problem}")
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,8 @@ class Progress:
 
     WIDTH = 20
 
-    def __init__(self, jobs: list[Job]) -> None:
-        self.total = sum(len(job.runners) * (job.rounds + job.wait_pass) for job in jobs)
+    def __init__(self, total: int) -> None:
+        self.total = total
         self.done = 0
 
     def step(self, label: str) -> None:
@@ -70,7 +70,8 @@ class Runner:
         self.lockbench = lockbench
         self.programs = Programs(scratch)
         self.scratch = scratch
-        self.progress = Progress(jobs)
+        self.progress = Progress(sum(len(job.runners) * (job.rounds + job.wait_pass)
+                                     for job in jobs))
 
     def run_once(self, row: Row, contender: Contender, measure: Measure) -> Sample:
         try:

@@ -56,15 +56,6 @@ static struct atomic *atomic_at(const volatile void *address)
 	return atomic;
 }
 
-static uint64_t current_value(struct operand operand)
-{
-	if (operand.size == 8)
-		return *(volatile uint64_t *)operand.address;
-	if (operand.size == 4)
-		return *(volatile uint32_t *)operand.address;
-	return *(volatile uint8_t *)operand.address;
-}
-
 /* Whether an access to this version happens before now, which hides the older ones. */
 static bool is_known(const struct version *version)
 {

@@ -7,6 +7,7 @@
 #include "thread.h"
 
 #define FIBERS           MODEL_THREADS
+#define FIBERS_USED      FIBERS
 #define FIBER_STACK_SIZE (128 * 1024)
 #define HOST_FAIL        model_fail
 
