@@ -31,8 +31,9 @@ typedef uint64_t picos;
 	X(yield)        /* likewise */                                                             \
 	X(switching)    /* from one thread to another */                                           \
 	X(queueing)     /* taking a thread off a run queue, or putting it on one */                \
-	X(interrupt)    /* what waking an idle CPU costs the waker */                              \
+	X(interrupt)    /* what it costs to wake or preempt another CPU */                         \
 	X(wake_up)      /* from then until the woken thread runs */                                \
+	X(timer)        /* what a deadline adds to the CPU time of a sleep */                      \
 	X(slice)        /* of time, for a thread with others queued behind it */                   \
 	X(far_transfer) /* between sockets */                                                      \
 	X(shared_read)  /* how long a read keeps others from a line that nobody has changed */

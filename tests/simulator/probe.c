@@ -2,12 +2,14 @@
 /*
  * probe.c - measures the costs of machine.h on the real machine, in about a second, and prints
  * them as JSON, in nanoseconds. It uses the first two CPUs that it may, and no lock library.
+ * "probe transfer" measures that cost alone, in a few hundredths of a second.
  */
 #include <linux/futex.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 #include <urcu/arch.h>
@@ -17,7 +19,7 @@
 #define BATCHES          15
 #define TRIALS           1001
 #define LINKS            64
-#define PASSES           1000
+#define PASSES           60
 #define SLICES           9
 #define ASLEEP_NS        20000  /* a thread that is woken has slept about this long */
 #define GAP_NS           500000 /* between two readings of the clock: another thread had the CPU */
@@ -235,15 +237,28 @@ static double time_of_transfer(void)
 	return median(times, TRIALS);
 }
 
-/* A thread that is preempted by the one it wakes does not get as far as sleeping; so count. */
-static double time_of_queueing(double call, double switching)
+static double time_of_switching(void)
 {
-	futex_calls = sleeps = 0;
+	return time_of_pass(&cpus[0], yield_while) - time_of(yield, 100);
+}
 
-	double pass = time_of_pass(&cpus[0], sleep_while), passes = 2.0 * BATCHES * PASSES;
+/* A thread that is preempted by the one it wakes does not get as far as sleeping; so count. */
+static double time_of_queueing(void)
+{
+	double times[BATCHES];
 
-	return ((pass - switching) * passes - call * (double)futex_calls) / 2 /
-	       (double)(sleeps + 1);
+	for (unsigned i = 0; i < BATCHES; i++) {
+		/* Afresh each time, since what is left is small beside their drift. */
+		double call = time_of(wake, 100), switching = time_of_switching();
+
+		futex_calls = sleeps = 0;
+
+		double pass = time_of_pass(&cpus[0], sleep_while), passes = 2.0 * BATCHES * PASSES;
+
+		times[i] = ((pass - switching) * passes - call * (double)futex_calls) / 2 /
+			   (double)(sleeps + 1);
+	}
+	return median(times, BATCHES);
 }
 
 /* Both from the start of the call that wakes a thread on an idle CPU. */
@@ -265,6 +280,15 @@ static void time_waking(double *returned, double *running)
 	stop_partner(partner);
 	*returned = median(calls, TRIALS);
 	*running = median(waits, TRIALS);
+}
+
+static double cpu_time_of_timed_sleep(void)
+{
+	uint64_t began = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+
+	for (unsigned i = 0; i < TRIALS; i++)
+		sleep_ns(ASLEEP_NS);
+	return (double)(clock_ns(CLOCK_THREAD_CPUTIME_ID) - began) / TRIALS;
 }
 
 static double time_of_slice(void)
@@ -308,28 +332,39 @@ static double print(const char *name, double ns)
 	return ns;
 }
 
-int main(void)
+static void print_the_rest(void)
 {
 	double returned = 0, running = 0;
 
-	alarm(WATCHDOG_SECONDS);
-	choose_cpus();
 	print("access", time_of(access_1000, 1000) / 1000);
 	print("step", time_of(step_1000, 500) / 1000);
 	print("atomic", time_of(swap, 100000));
 	print("relax", time_of(relax, 20000));
 	print("clock", time_of(read_clock, 20000));
-	print("transfer", time_of_transfer());
 
 	double call = print("system_call", time_of(wake, 5000));
-	double yielding = print("yield", time_of(yield, 5000));
-	double switching = print("switching", time_of_pass(&cpus[0], yield_while) - yielding);
-	double queueing = print("queueing", time_of_queueing(call, switching));
+	double queueing = print("queueing", time_of_queueing());
 
+	print("yield", time_of(yield, 5000));
+
+	double switching = print("switching", time_of_switching());
+
+	print("timer", cpu_time_of_timed_sleep() - call - queueing - switching);
 	time_waking(&returned, &running);
 	print("interrupt", returned - call - queueing);
 	print("wake_up", running - call);
 	print("slice", time_of_slice());
+}
+
+int main(int argc, char **argv)
+{
+	if (argc > 2 || (argc == 2 && strcmp(argv[1], "transfer") != 0))
+		fail("usage: probe [transfer]");
+	alarm(WATCHDOG_SECONDS);
+	choose_cpus();
+	print("transfer", time_of_transfer());
+	if (argc == 1)
+		print_the_rest();
 	puts("}");
 	return EXIT_SUCCESS;
 }

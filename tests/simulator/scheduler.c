@@ -15,6 +15,7 @@
 
 /* A switch of fiber takes the simulator about as long as this many accesses. */
 #define SWITCH_EFFORT 16
+#define TIMER_SLACK   (50000 * NS) /* Linux's default */
 /* Clocks do not start from zero, which code may take for "never". */
 #define BOOT (NS_PER_SECOND * NS)
 
@@ -138,7 +139,7 @@ void forget_deadline(struct thread *thread)
 		cancel(thread);
 }
 
-/* Returns whether a CPU had to be woken too. */
+/* Returns whether another CPU had to be interrupted. */
 static bool make_runnable(struct thread *thread, picos now)
 {
 	struct cpu *cpu = idle_cpu_near(thread->cpu);
@@ -156,7 +157,7 @@ static bool make_runnable(struct thread *thread, picos now)
 	enqueue(cpu, thread, cpu->preemptible);
 	if (cpu->preemptible)
 		cpu->running->limit = sooner(cpu->running->limit, now);
-	return false;
+	return cpu->preemptible && cpu != self->cpu;
 }
 
 picos wake(struct thread *thread)
@@ -260,10 +261,10 @@ void compute(picos length)
 void fall_asleep(picos deadline)
 {
 	machine.sleeps++;
-	self->now += costs.queueing;
+	self->now += costs.queueing + (deadline < NEVER ? costs.timer : 0);
 	self->asleep = true;
 	if (deadline < NEVER)
-		book(self, later(deadline, self->now));
+		book(self, later(deadline + TIMER_SLACK, self->now));
 	leave_cpu();
 }
 

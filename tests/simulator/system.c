@@ -10,10 +10,9 @@
 #include "machine.h"
 #include "subject.h"
 
-#define HEAP_BYTES  ((size_t)128 << 20)
-#define PAGE_BYTES  4096
-#define PID         100
-#define TIMER_SLACK (50000 * NS) /* Linux's default */
+#define HEAP_BYTES ((size_t)128 << 20)
+#define PAGE_BYTES 4096
+#define PID        100
 
 /* Static, so that caches.c sees it, and addresses are the same in every run. */
 static _Alignas(PAGE_BYTES) char heap[HEAP_BYTES];
@@ -71,7 +70,7 @@ int nanosleep(const struct timespec *length, struct timespec *left)
 	(void)left;
 	compute(costs.system_call);
 	catch_up();
-	fall_asleep(self->now + from_timespec(length) + TIMER_SLACK);
+	fall_asleep(self->now + from_timespec(length));
 	return 0;
 }
 

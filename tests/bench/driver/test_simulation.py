@@ -17,12 +17,12 @@ from simulation.sweep import SHAPES, WORKLOADS, Point
 COSTS = Costs("made up", {
     "access": 0.01, "step": 1, "atomic": 5, "relax": 20, "clock": 25, "transfer": 100,
     "system_call": 500, "yield": 600, "switching": 1000, "queueing": 200, "interrupt": 2000,
-    "wake_up": 9000, "slice": 100_000})
+    "wake_up": 9000, "timer": 3000, "slice": 100_000})
 ENGINE = Engine(Path(os.environ["AQS_BUILDDIR"], "tests/simulator/simulator"), COSTS, 1)
 
 
 def simulate(command, lock=GLIBC, cpus=2, sockets=1, seconds=0.004, **costs):
-    engine = replace(ENGINE, costs=Costs("", COSTS.nanoseconds | costs))
+    engine = replace(ENGINE, costs=COSTS.but(**costs))
     return engine.run(Run(command, lock, cpus, sockets), Length(seconds, 10_000_000))
 
 
@@ -94,7 +94,7 @@ class Judgements(unittest.TestCase):
     def test_calibration_needs_rows_that_were_held_out(self):
         def rows(count, held_out, predicted):
             return count * [calibration.Comparison("", "", 2, held_out, Figure(4, 4, 4), predicted,
-                                                   1, 1)]
+                                                   1, 1, 1)]
 
         self.assertTrue(calibration.is_believable(rows(4, False, 3) + rows(4, True, 5)))
         self.assertFalse(calibration.is_believable(rows(9, False, 4) + rows(9, True, 5.1)))
@@ -102,7 +102,7 @@ class Judgements(unittest.TestCase):
 
     def test_a_missed_prediction_is_published(self):
         cell = Cell("sem-pingpong", "one-cpu", [], [{"glibc": {SPEED: 1}, "fast": {SPEED: 1000}}])
-        text = report.calibration(COSTS, calibration.compare(ENGINE, [cell]))
+        text = report.calibration(COSTS, calibration.compare(ENGINE, [(cell, 100)]))
         self.assertRegex(text, r"\| 1 \| built on \| 1000x .*\*\*-\d+%\*\* \|")
         self.assertIn("too few to believe", text)
 

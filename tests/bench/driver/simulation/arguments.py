@@ -50,8 +50,8 @@ def parse() -> argparse.Namespace:
     add("--chart", type=Path, metavar="FILE", help="draw the curves as SVG")
     add("--costs", type=Path, metavar="FILE", help="instead of tests/simulator/costs.json")
     add("--calibrate", action="store_true",
-        help="instead of the sweep, measure the costs and 20 benchmark rows on this machine, and "
-             "predict those rows; run nothing else for half a minute")
+        help="instead of the sweep, measure the costs and 32 benchmark rows on this machine, and "
+             "predict those rows; run nothing else for a minute")
     add("--save-costs", type=Path, metavar="FILE", help="keep the costs that --calibrate measured")
     add("--build", type=Path, default=Path("build"), metavar="DIR", help="the build folder")
     add("--needs", action="store_true", help=argparse.SUPPRESS)  # for scripts/simulate

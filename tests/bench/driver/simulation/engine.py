@@ -16,7 +16,7 @@ from runner import Progress
 
 SHIM, GLIBC, MCS, TAS = "aqsshim", "glibc", "mcs", "tas"
 MEASURED = ("access", "step", "atomic", "relax", "clock", "transfer", "system_call", "yield",
-            "switching", "queueing", "interrupt", "wake_up", "slice")
+            "switching", "queueing", "interrupt", "wake_up", "timer", "slice")
 # What two CPUs cannot show, as multiples of a transfer.
 ASSUMED = {"far_transfer": 2, "shared_read": 1 / 8}
 
@@ -43,6 +43,9 @@ class Costs:
                 raise BenchError(f"{path}: '{name}' must be from 0.001 to 100,000,000")
         return costs
 
+    def but(self, **nanoseconds: float) -> "Costs":
+        return Costs(self.machine, self.nanoseconds | nanoseconds)
+
     @property
     def complete(self) -> dict[str, float]:
         return {name: share * self.nanoseconds["transfer"]
@@ -55,6 +58,7 @@ class Run:
     lock: str
     cpus: int
     sockets: int = 1
+    transfer: float | None = None  # in place of the engine's
 
     def __str__(self) -> str:
         return f"{self.lock} on {self.cpus} CPUs, {self.sockets} sockets: {self.command}"
@@ -77,7 +81,8 @@ class Engine:
     def run(self, run: Run, length: Length) -> Outcome:
         machine = {"lock": run.lock, "cpus": run.cpus, "sockets": run.sockets, "seed": self.seed,
                    "effort": length.effort}
-        machine |= {name: max(round(1000 * ns), 1) for name, ns in self.costs.complete.items()}
+        costs = self.costs.but(transfer=run.transfer) if run.transfer else self.costs
+        machine |= {name: max(round(1000 * ns), 1) for name, ns in costs.complete.items()}
         # No time limit: the simulator itself finds a deadlock or a livelock.
         child = subprocess.run(
             [self.path, *(f"{name}={value}" for name, value in machine.items()),

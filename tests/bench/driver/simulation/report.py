@@ -82,7 +82,7 @@ def aims(judged: list[Aim]) -> str:
 def calibration(costs: Costs, comparisons: list[Comparison]) -> str:
     """In Markdown, for docs/performance.md."""
     def line(each: Comparison) -> list[str]:
-        error = f"{each.error:+.0%}"
+        error = f"{round(100 * each.error):+}%"
         return [each.title, str(each.cpus), "held out" if each.held_out else "built on",
                 f"{digits(each.measured.median)}x {spread(each.measured)}",
                 f"{digits(each.predicted)}x", error if each.is_close else f"**{error}**"]
