@@ -27,6 +27,8 @@ core_algorithm_sources = \
 	src/core/sync.h \
 	src/sync/barrier.c \
 	src/sync/barrier.h \
+	src/sync/bias.c \
+	src/sync/bias.h \
 	src/sync/cond.c \
 	src/sync/cond.h \
 	src/sync/mutex.c \
@@ -35,8 +37,11 @@ core_algorithm_sources = \
 	src/sync/reads.h \
 	src/sync/rwlock.c \
 	src/sync/rwlock.h \
+	src/sync/rwstate.h \
 	src/sync/sem.c \
 	src/sync/sem.h \
+	src/sync/slots.c \
+	src/sync/slots.h \
 	src/sync/word.h
 core_sources = $(core_algorithm_sources) src/core/cancel.c src/core/cancel.h src/core/os.c \
 	src/core/patience.c

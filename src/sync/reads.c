@@ -22,20 +22,30 @@ static const void **find(const void *lock)
 
 void aqs_reads_add(const void *lock)
 {
-	if (reads.listed < CAPACITY)
-		reads.locks[reads.listed++] = lock;
-	else
+	uint32_t place = reads.listed;
+
+	if (place == CAPACITY) {
 		reads.unlisted++;
+		return;
+	}
+	reads.listed = place + 1;
+	/* A signal handler's entry must go above ours. */
+	atomic_signal_fence(memory_order_seq_cst);
+	reads.locks[place] = lock;
 }
 
 void aqs_reads_remove(const void *lock)
 {
 	const void **entry = find(lock);
 
-	if (entry)
-		*entry = reads.locks[--reads.listed];
-	else if (reads.unlisted)
+	if (entry) {
+		*entry = reads.locks[reads.listed - 1];
+		/* A signal handler must not overwrite the last entry before it has moved. */
+		atomic_signal_fence(memory_order_seq_cst);
+		reads.listed--;
+	} else if (reads.unlisted) {
 		reads.unlisted--;
+	}
 }
 
 bool aqs_reads_may_hold(const void *lock)

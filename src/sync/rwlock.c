@@ -2,18 +2,14 @@
 /* rwlock.c - see rwlock.h. */
 #include "sync/rwlock.h"
 
-#include <errno.h>
-
 #include "core/patience.h"
 #include "core/state.h"
+#include "sync/bias.h"
 #include "sync/reads.h"
 #include "sync/word.h"
 
-#define WRITER          UINT64_C(1)
-#define WAITING_WRITER  (UINT64_C(1) << AQS_POLICY_SHIFT)
-#define READER          (UINT64_C(1) << 36)
-#define WAITING_WRITERS (READER - WAITING_WRITER)
-#define READERS         (~(READER - 1)) /* all set is glibc's limit too */
+/* How often readers may open the door again behind a waiting writer; see aqs_bias_object(). */
+#define REOPENINGS 3
 
 static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
 {
@@ -23,7 +19,8 @@ static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum a
 			return 0;
 		*state |= WRITER;
 	} else {
-		if ((*state & (WRITER | WAITING_WRITERS)) || *state >= READERS)
+		if (aqs_rwlock_is_written(*state) || (*state & WAITING_WRITERS) ||
+		    *state >= READERS)
 			return 0;
 		*state += READER;
 	}
@@ -36,17 +33,9 @@ static int release_write(uint64_t *state)
 	return 0;
 }
 
-static int release_read(uint64_t *state)
-{
-	if (*state < READER)
-		return EPERM;
-	*state -= READER;
-	return 0;
-}
-
 #define HOOKS                                                                                      \
 	.try_acquire = try_acquire,                                                                \
-	.try_release = {[AQS_EXCLUSIVE] = release_write, [AQS_SHARED] = release_read}
+	.try_release = {[AQS_EXCLUSIVE] = release_write, [AQS_SHARED] = aqs_uncount_reader}
 
 static const struct aqs_policy in_turn = {HOOKS, .order = AQS_BY_ARRIVAL};
 static const struct aqs_policy readers_first = {HOOKS, .order = AQS_SHARED_FIRST};
@@ -64,12 +53,6 @@ static const struct aqs_policy *policy_of(const struct aqs_rwlock *rwlock)
 	return rwlock->kind == AQS_RWLOCK_PREFER_WRITER ? &writers_first : &readers_first;
 }
 
-/* Relaxed: it only chooses which write to try. */
-static uint64_t peek(const struct aqs_rwlock *rwlock)
-{
-	return atomic_load_explicit(&rwlock->sync.state, memory_order_relaxed);
-}
-
 /* Relaxed: written only by the writer, and compared only with the caller's own id. */
 static uint32_t writer(const struct aqs_rwlock *rwlock)
 {
@@ -81,17 +64,11 @@ static void set_writer(struct aqs_rwlock *rwlock, uint32_t tid)
 	atomic_store_explicit(&rwlock->sync.host[0], tid, memory_order_relaxed);
 }
 
-static int note_read(struct aqs_rwlock *rwlock)
-{
-	aqs_count_turn(&rwlock->turns);
-	if (caa_unlikely(aqs_in_fair_mode()))
-		aqs_reads_add(rwlock);
-	return 0;
-}
-
 static int note_write(struct aqs_rwlock *rwlock)
 {
 	aqs_count_turn(&rwlock->turns);
+	/* Relaxed: a statistic. */
+	atomic_store_explicit(&rwlock->run, 0, memory_order_relaxed);
 	set_writer(rwlock, aqs_tid());
 	return 0;
 }
@@ -113,46 +90,154 @@ void aqs_rwlock_init(struct aqs_rwlock *rwlock, uint32_t kind)
 	*rwlock = (struct aqs_rwlock){.kind = kind};
 }
 
-static bool read_fast(struct aqs_rwlock *rwlock)
+static inline bool count_fast(struct aqs_rwlock *rwlock, uint64_t state)
 {
-	uint64_t state = peek(rwlock);
-
-	return !(state & ~READERS) && state != READERS &&
+	return !(state & ~(READERS | SLOTTED)) && state < CROWDED &&
 	       aqs_word_take(&rwlock->sync, state, state + READER);
 }
 
-static __attribute__((noinline)) int read_slow(struct aqs_rwlock *rwlock,
-					       const struct aqs_deadline *deadline)
+static bool has_too_many_readers(struct aqs_rwlock *rwlock)
 {
-	if (peek(rwlock) >= READERS)
+	if (aqs_rwlock_peek(rwlock) < CROWDED)
+		return false;
+	aqs_bias_revoke(rwlock, policy_of(rwlock));
+
+	uint64_t state = aqs_rwlock_peek(rwlock);
+
+	return state >= (state & SLOTTED ? CROWDED : READERS);
+}
+
+/* A thread that may hold the lock `already` passes the queue. */
+static __attribute__((noinline)) int count_slow(struct aqs_rwlock *rwlock,
+						const struct aqs_deadline *deadline, bool already)
+{
+	if (has_too_many_readers(rwlock))
 		return EAGAIN;
-	if (aqs_in_fair_mode() && aqs_reads_may_hold(rwlock) &&
-	    aqs_try_acquire(&rwlock->sync, &in_turn, AQS_SHARED))
-		return note_read(rwlock);
+	if (already && aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
+		return 0;
+	return acquire(rwlock, AQS_SHARED, deadline);
+}
 
-	int error = acquire(rwlock, AQS_SHARED, deadline);
+static inline void extend_run(struct aqs_rwlock *rwlock)
+{
+	/* Relaxed: a statistic, which a lost update only blurs. */
+	unsigned run = atomic_load_explicit(&rwlock->run, memory_order_relaxed) + 1U;
 
-	return error ? error : note_read(rwlock);
+	atomic_store_explicit(&rwlock->run, (uint8_t)run, memory_order_relaxed);
+	if (caa_unlikely(run % AQS_BIAS_RUN == 0))
+		aqs_bias_offer(rwlock, policy_of(rwlock), run);
+}
+
+static __attribute__((noinline)) int
+read_by_count(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline, bool already)
+{
+	if (caa_unlikely(!count_fast(rwlock, aqs_rwlock_peek(rwlock)))) {
+		int error = count_slow(rwlock, deadline, already);
+
+		if (error)
+			return error;
+	}
+	aqs_count_turn(&rwlock->turns);
+	if (!deadline)
+		extend_run(rwlock);
+	return 0;
+}
+
+static __attribute__((noinline)) int read_by_slot_slow(struct aqs_rwlock *rwlock,
+						       struct aqs_misstep misstep, bool already)
+{
+	if (!misstep.slot && aqs_bias_join(rwlock) && aqs_bias_enter(rwlock, &misstep))
+		return 0;
+	if (misstep.slot)
+		aqs_bias_back_out(rwlock, policy_of(rwlock), misstep);
+	return read_by_count(rwlock, NULL, already);
+}
+
+/*
+ * Another process cannot see a slot. So only a call that may wait for ever uses one: on a private
+ * lock in shared memory it would hang in glibc, where the try and timed calls limp along.
+ */
+static inline __attribute__((always_inline)) int
+take_read(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline, bool already)
+{
+	struct aqs_misstep misstep;
+
+	if (caa_unlikely(deadline || !(aqs_rwlock_peek(rwlock) & SLOTTED)))
+		return read_by_count(rwlock, deadline, already);
+	if (caa_likely(aqs_bias_enter(rwlock, &misstep)))
+		return 0;
+	return read_by_slot_slow(rwlock, misstep, already);
+}
+
+/* A lock is listed for longer than it is held, since a signal handler may take it again. */
+static int unlist_if_failed(struct aqs_rwlock *rwlock, int error)
+{
+	if (error)
+		aqs_reads_remove(rwlock);
+	return error;
+}
+
+static __attribute__((noinline)) int read_fairly(struct aqs_rwlock *rwlock,
+						 const struct aqs_deadline *deadline)
+{
+	bool already = aqs_reads_may_hold(rwlock);
+
+	aqs_reads_add(rwlock);
+	return unlist_if_failed(rwlock, take_read(rwlock, deadline, already));
 }
 
 int aqs_rwlock_read(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline)
 {
-	return read_fast(rwlock) ? note_read(rwlock) : read_slow(rwlock, deadline);
+	if (caa_unlikely(aqs_in_fair_mode()))
+		return read_fairly(rwlock, deadline);
+	return take_read(rwlock, deadline, false);
+}
+
+static int try_read(struct aqs_rwlock *rwlock)
+{
+	if (!count_fast(rwlock, aqs_rwlock_peek(rwlock))) {
+		if (has_too_many_readers(rwlock))
+			return EAGAIN;
+		/* Fair mode counts no waiting writers, but SIGNAL shows one at the head. */
+		if (rwlock->kind == AQS_RWLOCK_PREFER_WRITER && aqs_in_fair_mode() &&
+		    (aqs_state_decode(&in_turn, aqs_rwlock_peek(rwlock)) & AQS_SIGNAL_EXCLUSIVE))
+			return EBUSY;
+		if (!aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
+			return EBUSY;
+	}
+	aqs_count_turn(&rwlock->turns);
+	return 0;
 }
 
 int aqs_rwlock_try_read(struct aqs_rwlock *rwlock)
 {
-	if (read_fast(rwlock))
-		return note_read(rwlock);
-	if (peek(rwlock) >= READERS)
-		return EAGAIN;
-	/* Fair mode counts no waiting writers, but SIGNAL shows one at the head. */
-	if (rwlock->kind == AQS_RWLOCK_PREFER_WRITER && aqs_in_fair_mode() &&
-	    (aqs_state_decode(&in_turn, peek(rwlock)) & AQS_SIGNAL_EXCLUSIVE))
-		return EBUSY;
-	if (!aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
-		return EBUSY;
-	return note_read(rwlock);
+	if (caa_likely(!aqs_in_fair_mode()))
+		return try_read(rwlock);
+	aqs_reads_add(rwlock);
+	return unlist_if_failed(rwlock, try_read(rwlock));
+}
+
+static __attribute__((noinline)) int write_slow(struct aqs_rwlock *rwlock,
+						const struct aqs_deadline *deadline)
+{
+	const struct aqs_policy *policy = policy_of(rwlock);
+	/* Where a waiting writer holds new readers off, it may not be passed even once. */
+	unsigned reopenings = policy == &readers_first ? REOPENINGS : 0;
+	unsigned round = 0;
+	int error = 0;
+
+	do {
+		if (round++ == reopenings)
+			aqs_bias_object(rwlock);
+		if (policy == &in_turn)
+			aqs_bias_revoke(rwlock, policy);
+		else if (aqs_bias_claim(rwlock, policy))
+			continue;
+		error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
+	} while (!error && !aqs_bias_settle(rwlock, policy));
+	if (round > reopenings)
+		aqs_bias_relent(rwlock);
+	return error;
 }
 
 int aqs_rwlock_write(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline)
@@ -160,34 +245,60 @@ int aqs_rwlock_write(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadl
 	int error = 0;
 
 	if (caa_unlikely(!aqs_word_take(&rwlock->sync, 0, WRITER)))
-		error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
+		error = write_slow(rwlock, deadline);
 	return error ? error : note_write(rwlock);
+}
+
+static __attribute__((noinline)) bool try_write_slow(struct aqs_rwlock *rwlock)
+{
+	const struct aqs_policy *policy = policy_of(rwlock);
+
+	/* It looks before it claims: a try that is bound to fail must be in nobody's way. */
+	return !aqs_bias_has_reader(rwlock) &&
+	       aqs_try_acquire(&rwlock->sync, policy, AQS_EXCLUSIVE) &&
+	       aqs_bias_settle(rwlock, policy);
 }
 
 int aqs_rwlock_try_write(struct aqs_rwlock *rwlock)
 {
-	if (!aqs_word_take(&rwlock->sync, 0, WRITER) &&
-	    !aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_EXCLUSIVE))
+	if (!aqs_word_take(&rwlock->sync, 0, WRITER) && !try_write_slow(rwlock))
 		return EBUSY;
 	return note_write(rwlock);
 }
 
+static __attribute__((noinline)) int give_read_slow(struct aqs_rwlock *rwlock)
+{
+	aqs_bias_leave_slow(rwlock, policy_of(rwlock));
+	return 0;
+}
+
+/* Like glibc, it reports no error for a lock that nobody holds. */
+static inline __attribute__((always_inline)) int give_read(struct aqs_rwlock *rwlock)
+{
+	uint64_t state = aqs_rwlock_peek(rwlock);
+
+	if (caa_likely((state & SLOTTED) && aqs_bias_leave(rwlock)))
+		return 0;
+	if (state >= READER && !(state & ~(READERS | SLOTTED)) &&
+	    aqs_word_give(&rwlock->sync, state, state - READER))
+		return 0;
+	return give_read_slow(rwlock);
+}
+
+static __attribute__((noinline)) int give_read_fairly(struct aqs_rwlock *rwlock)
+{
+	give_read(rwlock);
+	aqs_reads_remove(rwlock);
+	return 0;
+}
+
 int aqs_rwlock_unlock(struct aqs_rwlock *rwlock)
 {
-	if (writer(rwlock)) {
-		set_writer(rwlock, 0);
-		if (aqs_word_give(&rwlock->sync, WRITER, 0))
-			return 0;
-		return aqs_release(&rwlock->sync, policy_of(rwlock), release_write);
-	}
-	if (caa_unlikely(aqs_in_fair_mode()))
-		aqs_reads_remove(rwlock);
-
-	uint64_t state = peek(rwlock);
-
-	if (state && !(state & ~READERS) && aqs_word_give(&rwlock->sync, state, state - READER))
+	if (caa_likely(!writer(rwlock)))
+		return caa_unlikely(aqs_in_fair_mode()) ? give_read_fairly(rwlock)
+							: give_read(rwlock);
+	set_writer(rwlock, 0);
+	if (aqs_word_give(&rwlock->sync, WRITER, 0))
 		return 0;
-	/* glibc reports no error for a lock that nobody holds. */
-	aqs_release(&rwlock->sync, policy_of(rwlock), release_read);
-	return 0;
+	return aqs_release(&rwlock->sync, policy_of(rwlock), release_write);
 }

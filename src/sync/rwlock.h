@@ -2,10 +2,7 @@
 /*
  * rwlock.h - the read-write lock: shared and exclusive nodes in one queue.
  *
- *   63                  36 35              14       0
- *   |       readers       | waiting writers | ... | WRITER
- *
- * Waiting writers are counted only by the kind that lets them hold readers off.
+ * rwstate.h has the state word, and bias.h the readers' way round it.
  * The layout keeps glibc's __cur_writer, __shared and __flags where they are.
  */
 #ifndef AQS_SYNC_RWLOCK_H
@@ -19,10 +16,12 @@
 #define AQS_RWLOCK_PREFER_WRITER 2U
 
 struct aqs_rwlock {
-	uint32_t unused[3];
+	_Atomic uint64_t door;      /* see bias.h */
+	_Atomic uint32_t objectors; /* waiting writers that want the door left closed */
 	_Atomic uint32_t turns;
 	struct aqs_sync sync; /* host[0] is the writer's thread id */
 	uint32_t kind;
+	_Atomic uint8_t run; /* counted reads since the last writer, modulo 256 */
 };
 
 /* These return 0 or an errno value, as their POSIX namesakes do. A deadline must be valid. */

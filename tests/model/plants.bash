@@ -101,3 +101,53 @@ plant 'a grant is seen without acquire' mutex/two-threads fair "$race" \
 
 plant 'a stale link on the free stack' pool/top-returns fast "$race|expected" \
 	core/pool.c 'node->ref, memory_order_release' 'node->ref, memory_order_relaxed'
+
+# Readers in slots
+
+plant 'a reader does not look at the door again' slots/reader-meets-writer fast "$race" \
+	sync/rwlock.c 'if (caa_likely(aqs_bias_enter(rwlock, &misstep)))' \
+	'if (aqs_bias_enter(rwlock, &misstep) || misstep.slot)'
+
+plant 'a reader sees the door as it was' slots/reader-meets-writer fast "$race" \
+	sync/rwlock.c '#include "sync/bias.h"' '#undef atomic_load
+	#define atomic_load(word) atomic_load_explicit(word, memory_order_acquire)
+	#include "sync/bias.h"'
+
+plant 'a writer sees a slot as it was' slots/reader-meets-writer fast "$race" \
+	sync/slots.c 'atomic_load(slot)' 'atomic_load_explicit(slot, memory_order_acquire)'
+
+plant 'a search stops short of a new row' slots/holds-change-hands fast "$race" \
+	sync/slots.c 'atomic_load(&deals.count)' \
+	'atomic_load_explicit(&deals.count, memory_order_acquire)'
+
+plant 'a writer takes its claim for the lock' slots/reader-meets-trier fast "$race" \
+	sync/bias.c '*state & READERS ? EBUSY : move(' 'move('
+
+plant 'a claim becomes the lock without acquire' slots/reader-meets-writer fast "$race" \
+	sync/bias.c '&rwlock->sync.state, memory_order_acquire' \
+	'&rwlock->sync.state, memory_order_relaxed'
+
+plant 'a spare hold is kept' slots/reader-meets-writer fast deadlock \
+	sync/bias.c 'if (spare)' 'if (0)'
+
+plant 'a reader backs out of a hold that was counted' slots/reader-meets-writer fast deadlock \
+	sync/bias.c 'if (!aqs_slot_swap(misstep.slot, misstep.key, 0))' \
+	'if (aqs_slot_swap(misstep.slot, misstep.key, 0), 0)'
+
+plant 'one search is taken as proof' slots/search-outrun fast 'expected !aqs_rows' \
+	sync/bias.c 'if (empty_any_slot(rwlock, door) ||' 'if (true ||'
+
+plant 'a claim keeps readers out' slots/reads-during-claim fast 'expected aqs_rwlock_try_read' \
+	sync/rwlock.c 'aqs_rwlock_is_written(*state)' '(*state & WRITER)'
+
+plant 'a try claims before it looks' slots/hopeless-try fast 'expected rwlock->sync.state' \
+	sync/rwlock.c '!aqs_bias_has_reader(rwlock)' '1'
+
+plant 'an opener misses an objection' slots-w/objection fast 'expected sections == 2' \
+	sync/bias.c 'atomic_fetch_add_explicit(&rwlock->objectors, 0, memory_order_release)' '0'
+
+plant 'a key outlives its opening' slots/ghost-in-slot fast deadlock \
+	sync/bias.c 'door + NEXT_NUMBER' 'door'
+
+plant 'a key outlives its lock' slots/initialised-again fast 'deadlock|expected' \
+	sync/bias.c 'aqs_hash(count + 1,' 'aqs_hash(1,'

@@ -53,6 +53,7 @@ tests_preload_cases_SOURCES = \
 	tests/preload/neighbour.c \
 	tests/preload/order.c \
 	tests/preload/owner.c \
+	tests/preload/readers.c \
 	tests/preload/realtime.c \
 	tests/preload/routing.c \
 	tests/preload/rwlock.c \
