@@ -28,19 +28,29 @@ librecord_la_SOURCES = \
 
 bin_PROGRAMS += aqsshim
 aqsshim_SOURCES = \
+	src/cli/ab/capture.c src/cli/ab/capture.h \
 	src/cli/ab/command.c \
 	src/cli/ab/comparison.c src/cli/ab/comparison.h \
 	src/cli/ab/contention.c src/cli/ab/contention.h \
 	src/cli/ab/estimate.c src/cli/ab/estimate.h \
 	src/cli/ab/experiment.c src/cli/ab/experiment.h \
-	src/cli/ab/metric.c src/cli/ab/metric.h \
+	src/cli/ab/figure.c src/cli/ab/figure.h \
+	src/cli/ab/number.c src/cli/ab/number.h \
 	src/cli/ab/plots.c src/cli/ab/plots.h \
-	src/cli/ab/trial.c \
+	src/cli/ab/request.c src/cli/ab/request.h \
+	src/cli/ab/serving.c src/cli/ab/serving.h \
+	src/cli/ab/step.c src/cli/ab/step.h \
+	src/cli/ab/trial.c src/cli/ab/trial.h \
+	src/cli/ab/unit.c src/cli/ab/unit.h \
 	src/cli/ab/view.c src/cli/ab/view.h \
 	src/cli/commands.h \
 	src/cli/launch/child.c src/cli/launch/child.h \
 	src/cli/launch/descendants.c src/cli/launch/descendants.h \
 	src/cli/launch/library.c src/cli/launch/library.h \
+	src/cli/launch/meter.c src/cli/launch/meter.h \
+	src/cli/launch/processes.c src/cli/launch/processes.h \
+	src/cli/launch/reach.c src/cli/launch/reach.h \
+	src/cli/launch/server.c src/cli/launch/server.h \
 	src/cli/launch/shim.c src/cli/launch/shim.h \
 	src/cli/launch/target.c src/cli/launch/target.h \
 	src/cli/main.c \

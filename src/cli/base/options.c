@@ -6,6 +6,7 @@
 #include "cli/base/options.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,8 +15,11 @@
 #include "cli/base/text.h"
 
 enum {
-	COUNT_MAX = 100000
+	COUNT_MAX = 100000,
+	SECONDS_MAX = 1000000000
 };
+
+const char *const OPTIONS_MODES[] = {"fast", "fair", "glibc", NULL};
 
 /* getopt's string of short options: those whose `val` is a letter. */
 static char *short_options(const struct options *options)
@@ -76,20 +80,41 @@ unsigned options_count(const struct options *options, const char *name, unsigned
 	return (unsigned)count;
 }
 
+int64_t options_seconds(const struct options *options, const char *name)
+{
+	char *end;
+	double seconds = strtod(optarg, &end);
+
+	if ((*end && strcmp(end, "s") != 0) || !(seconds >= 1e-6 && seconds <= SECONDS_MAX))
+		usage_error(options->argv[0], "%s needs a positive number of seconds, not '%s'",
+			    name, optarg);
+	return llround(seconds * 1e9);
+}
+
 /* As in the library, case and surrounding spaces do not matter. */
+const char *options_choice(const char *word, const char *const *choices)
+{
+	static const char spaces[] = " \t\n\v\f\r";
+	const char *start = word + strspn(word, spaces);
+
+	for (; *choices; choices++) {
+		size_t length = strlen(*choices);
+
+		if (strncasecmp(start, *choices, length) == 0 &&
+		    !start[length + strspn(start + length, spaces)])
+			break;
+	}
+	return *choices;
+}
+
 const char *options_mode(const struct options *options, const char *word)
 {
-	static const char *const modes[] = {"fast", "fair", "glibc", NULL};
-	const char *start = word + strspn(word, " \t");
+	const char *mode = options_choice(word, OPTIONS_MODES);
 
-	for (const char *const *mode = modes; *mode; mode++) {
-		size_t length = strlen(*mode);
-
-		if (strncasecmp(start, *mode, length) == 0 &&
-		    !start[length + strspn(start + length, " \t")])
-			return *mode;
-	}
-	usage_error(options->argv[0], "unknown mode '%s': choose fast, fair or glibc", word);
+	if (!mode)
+		usage_error(options->argv[0], "unknown mode '%s': choose fast, fair or glibc",
+			    word);
+	return mode;
 }
 
 char **options_operands(const struct options *options, const char *what)

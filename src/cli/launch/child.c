@@ -4,7 +4,8 @@
  * child.c - runs a command to its end and measures it.
  *
  * Signals are blocked and taken with sigwaitinfo(), so there is no handler and no moment at which
- * one can be missed. While a command runs this process sleeps, and takes no CPU from it.
+ * one can be missed. While a command runs this process sleeps, and takes no CPU from it
+ * unless it was asked to look on.
  */
 #include "cli/launch/child.h"
 
@@ -22,10 +23,6 @@
 #include "cli/base/text.h"
 #include "cli/launch/descendants.h"
 #include "cli/launch/target.h"
-
-enum {
-	SECOND_NS = 1000 * 1000 * 1000
-};
 
 static sigset_t interrupts;
 static sigset_t original_mask;
@@ -62,6 +59,7 @@ void child_setup(void)
 	fill_closed_streams();
 	sigemptyset(&interrupts);
 	sigaddset(&interrupts, SIGINT);
+	sigaddset(&interrupts, SIGQUIT);
 	sigaddset(&interrupts, SIGTERM);
 	if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* nohup */
 		sigaddset(&interrupts, SIGHUP);
@@ -73,15 +71,37 @@ void child_setup(void)
 	descendants_adopt();
 }
 
+/*
+ * Waits for one of `signals`, and returns whether it is an interruption to act on. One sender can
+ * reach us twice in an instant, as timeout(1) does, so a repeat counts only after a second.
+ */
+static bool take_signal(const sigset_t *signals, int64_t wait_ns, siginfo_t *info)
+{
+	static int64_t counted_ns;
+	const struct timespec wait = {wait_ns / SECOND_NS, wait_ns % SECOND_NS};
+
+	if (sigtimedwait(signals, info, &wait) < 0 || info->si_signo == SIGCHLD)
+		return false;
+	if (interruption && child_clock_ns() - counted_ns <= SECOND_NS)
+		return false;
+	counted_ns = child_clock_ns();
+	if (!interruption)
+		interruption = info->si_signo;
+	return true;
+}
+
+bool child_pause(int64_t duration_ns)
+{
+	siginfo_t info;
+
+	return take_signal(&interrupts, duration_ns, &info);
+}
+
 int child_interruption(void)
 {
-	if (!interruption) {
-		int pending = sigtimedwait(&interrupts, NULL, &(struct timespec){0});
-
-		interruption = pending > 0 ? pending : 0;
-	}
+	child_pause(0);
 	if (interruption)
-		descendants_end(SIGTERM);
+		descendants_end(DESCENDANTS_GRACE_NS);
 	return interruption;
 }
 
@@ -100,6 +120,8 @@ int child_exec_failed(const char *command, int error)
 static _Noreturn void become(const struct child *child, int report)
 {
 	prctl(PR_SET_PDEATHSIG, SIGTERM);
+	if (child->detached)
+		setsid();
 	for (int fd = 0; fd < 3; fd++)
 		if (child->streams[fd] != CHILD_INHERIT)
 			dup2(child->streams[fd], fd);
@@ -111,11 +133,8 @@ static _Noreturn void become(const struct child *child, int report)
 	_exit(write(report, &error, sizeof(error)) < 0 ? EXIT_FAILURE : EXIT_CANNOT_RUN);
 }
 
-/*
- * Returns 0 or an errno value. Not posix_spawn(): a child that shares our memory until it execs
- * has all of that counted in its peak.
- */
-static int start(const struct child *child, pid_t *pid)
+/* Not posix_spawn(): a child that shares our memory has all of that counted in its peak. */
+int child_start(const struct child *child, pid_t *pid)
 {
 	int report[2];
 
@@ -134,6 +153,13 @@ static int start(const struct child *child, pid_t *pid)
 	return error;
 }
 
+void child_ended(struct outcome *outcome, int status)
+{
+	outcome->signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+	outcome->exit_status =
+		outcome->signal ? EXIT_SIGNAL_BASE + outcome->signal : WEXITSTATUS(status);
+}
+
 /* Reaps every child that has ended, adopted ones too. True once `pid` is among them. */
 static bool reap(pid_t pid, struct outcome *outcome)
 {
@@ -143,61 +169,79 @@ static bool reap(pid_t pid, struct outcome *outcome)
 	while ((ended = wait4(-1, &status, WNOHANG, &outcome->usage)) != pid)
 		if (ended <= 0)
 			return false;
-	outcome->signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
-	outcome->exit_status =
-		outcome->signal ? EXIT_SIGNAL_BASE + outcome->signal : WEXITSTATUS(status);
+	child_ended(outcome, status);
 	return true;
 }
 
-/*
- * Lets a patient command see the signal, and kills it if the user insists. One sender can reach us
- * twice in an instant, as timeout(1) does, so a repeat counts only after a second.
- */
-static void pass_on(pid_t pid, const siginfo_t *info)
+/* Lets a patient command see the signal, and kills it if the user insists. */
+static void pass_on(pid_t pid, const siginfo_t *info, bool repeated)
 {
-	static int64_t first_ns;
-
-	if (!first_ns) {
-		first_ns = child_clock_ns();
-		if (info->si_code != SI_KERNEL) /* the terminal has told it already */
-			kill(pid, info->si_signo);
-	} else if (child_clock_ns() - first_ns > SECOND_NS) {
+	if (repeated)
 		kill(pid, SIGKILL);
-	}
+	else if (info->si_code != SI_KERNEL) /* the terminal has told it already */
+		kill(pid, info->si_signo);
 }
 
-static void await(const struct child *child, pid_t pid, struct outcome *outcome)
+/* The time to the next look grows with the run, so that short and long ones are both seen. */
+static int64_t look_interval(const struct child *child, int64_t elapsed_ns)
 {
+	const int64_t shortest = child->eager ? MILLISECOND_NS / 20 : 2 * MILLISECOND_NS;
+	const int64_t longest = SECOND_NS / 4;
+	int64_t interval = elapsed_ns / (child->eager ? 16 : 4);
+
+	if (interval < shortest)
+		return shortest;
+	return interval < longest ? interval : longest;
+}
+
+/* False if the command was given up while it still ran. */
+static bool await(const struct child *child, pid_t pid, int64_t start_ns, struct outcome *outcome)
+{
+	const int64_t limit_ns = child->timeout_ns ? child->timeout_ns : INT64_MAX;
+	int64_t look_ns = child->look ? look_interval(child, 0) : INT64_MAX;
 	sigset_t awaited = awaited_signals();
 	siginfo_t info;
 
 	while (!reap(pid, outcome)) {
-		if (sigwaitinfo(&awaited, &info) < 0 || info.si_signo == SIGCHLD)
-			continue;
-		if (!interruption)
-			interruption = info.si_signo;
-		if (!child->patient) {
-			outcome->exit_status = EXIT_SIGNAL_BASE + interruption;
-			descendants_end(SIGTERM);
-			return;
+		int64_t elapsed_ns = child_clock_ns() - start_ns;
+		int64_t wait_ns = (look_ns < limit_ns ? look_ns : limit_ns) - elapsed_ns;
+		bool repeated = interruption != 0;
+
+		outcome->timed_out = elapsed_ns >= limit_ns;
+		if (outcome->timed_out)
+			return false;
+		if (child->look && wait_ns <= 0) {
+			if (!child->look(child->context))
+				return false;
+			look_ns = child_clock_ns() - start_ns + look_interval(child, elapsed_ns);
+		} else if (take_signal(&awaited, wait_ns, &info)) {
+			if (!child->patient)
+				return false;
+			pass_on(pid, &info, repeated);
 		}
-		pass_on(pid, &info);
 	}
+	return true;
 }
 
 bool child_run(const struct child *child, struct outcome *outcome)
 {
 	int64_t start_ns = child_clock_ns();
 	pid_t pid = 0;
-	int error = start(child, &pid);
+	int error = child_start(child, &pid);
 
 	*outcome = (struct outcome){0};
 	if (error) {
 		outcome->exit_status = child_exec_failed(child->argv[0], error);
 		return false;
 	}
-	await(child, pid, outcome);
+
+	bool ended = await(child, pid, start_ns, outcome);
+
 	outcome->wall_ns = child_clock_ns() - start_ns;
+	if (!ended) {
+		outcome->exit_status = EXIT_SIGNAL_BASE + (interruption ? interruption : SIGTERM);
+		descendants_end(DESCENDANTS_GRACE_NS);
+	}
 	return true;
 }
 

@@ -6,10 +6,31 @@
 #ifndef CLI_DESCENDANTS_H
 #define CLI_DESCENDANTS_H
 
+#include "cli/launch/processes.h"
+
+#define DESCENDANTS_GRACE_NS 1000000000
+
+struct ending {
+	bool killed; /* SIGTERM was not enough */
+	int crash;   /* a signal by which one of them crashed meanwhile, or 0 */
+};
+
 /* Call once, before the first command starts. */
 void descendants_adopt(void);
 
-/* Sends them `signal`, kills those still there after a second, and reaps them all. */
-void descendants_end(int signal);
+/*
+ * Has the functions below leave out our present children and theirs, until the mark that this
+ * returns is given back.
+ */
+size_t descendants_spare(void);
+void descendants_unspare(size_t mark);
+
+struct processes descendants_list(void);
+
+/* Sends them SIGTERM, kills those still there after `grace_ns`, and reaps them all. */
+struct ending descendants_end(int64_t grace_ns);
+
+/* The signal in a wait status if it is one that a program brings on itself, or else 0. */
+int descendants_crash_signal(int status);
 
 #endif

@@ -9,12 +9,58 @@
 #include <string.h>
 
 #include "cli/base/message.h"
+#include "cli/base/options.h"
 #include "cli/base/text.h"
 #include "cli/launch/library.h"
 #include "cli/launch/target.h"
 
+/* The library would go on with its default, and the user would take that for what they asked. */
+static void check_settings(void)
+{
+	static const char *const families[] = {"mutex",   "cond", "sem", "rwlock",
+					       "barrier", "",     NULL};
+	const char *mode = getenv("AQSSHIM_MODE");
+	const char *only = getenv("AQSSHIM_ONLY");
+
+	if (mode && !options_choice(mode, OPTIONS_MODES) &&
+	    !options_choice(mode, (const char *const[]){"", NULL}))
+		usage_error(NULL, "unknown mode '%s' in AQSSHIM_MODE: choose fast, fair or glibc",
+			    mode);
+
+	char *list = text_format("%s", only ? only : "");
+	char *rest = list;
+
+	for (const char *word; (word = strsep(&rest, ","));)
+		if (!options_choice(word, families))
+			usage_error(NULL,
+				    "unknown name '%s' in AQSSHIM_ONLY: choose from mutex, cond, "
+				    "sem, rwlock and barrier, separated by commas",
+				    word);
+	free(list);
+}
+
+/*
+ * gcc's AddressSanitizer refuses to start behind any preloaded library, lest that hide its malloc.
+ * Ours does not. The user's options come later, and so have the last word.
+ */
+static void admit_sanitizer(void)
+{
+	static const char ours[] = "verify_asan_link_order=0";
+	const char *theirs = getenv("ASAN_OPTIONS");
+
+	if (theirs && text_starts_with(theirs, ours))
+		return;
+
+	char *options = text_format("%s%s%s", ours, theirs ? ":" : "", theirs ? theirs : "");
+
+	setenv("ASAN_OPTIONS", options, 1);
+	free(options);
+}
+
 bool shim_open(struct shim *shim, const char *command)
 {
+	check_settings();
+	admit_sanitizer();
 	*shim = (struct shim){.library = library_find()};
 	if (!shim->library)
 		return false;

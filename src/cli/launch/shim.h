@@ -13,7 +13,10 @@ struct shim {
 	char *warning; /* why it cannot take effect, or NULL */
 };
 
-/* Finds the library, and warns if it cannot take effect in `command`. False after a complaint. */
+/*
+ * Finds the library, and warns if it cannot take effect in `command`. False after a complaint.
+ * A setting in the environment that the library would not understand is a usage error.
+ */
 bool shim_open(struct shim *shim, const char *command);
 void shim_close(struct shim *shim);
 
