@@ -102,6 +102,27 @@ has err 'no number that matches'
 exits 1 aqsshim ab --metric 'rate (.*)' echo rate -3
 has err 'needs a positive figure'
 
+# A run that takes too long is ended with all that it started, and cleaned up after.
+exits 1 aqsshim ab --timeout 2 --cleanup 'touch cleaned' -- \
+	sh -c 'trap "" TERM; echo stuck >&2; sleep 600 & echo $! >>pids; wait'
+has err '^stuck$'
+has err 'without the shim timed out: .* after 2 s'
+all_ended
+[[ -e cleaned ]] || fail "not cleaned up"
+exits 1 aqsshim ab -w 0 --cleanup 'exit 5' --json - true
+holds out '(.failure | test("--cleanup exited with status 5")) and .modes[0].samples != []'
+
+# Output is shown whether or not figures are read from it, but never within the JSON.
+for figure in --warmup=0 '--metric=\d'; do
+	exits 0 aqsshim ab -r 1 -w 0 --show-output "$figure" -p 'echo before' -c 'echo after' -- \
+		sh -c 'echo 7; echo error >&2'
+	is <(head -n 6 out | xargs) 'before 7 after before 7 after'
+	is <(xargs <err) 'error error'
+	exits 0 aqsshim ab -r 1 -w 0 --show-output "$figure" --json - echo 7
+	holds out '.rounds == 1'
+	is <(xargs <err) '7 7'
+done
+
 # A file that cannot be written is found out before any run.
 for path in missing/ab.json missing/ tmp; do
 	exits 1 aqsshim ab --json "$path" touch ran

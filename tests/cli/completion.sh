@@ -33,6 +33,9 @@ offers 'fast fair' profile --mode fa
 offers 'glibc' run --mode = g
 offers 'fast,glibc' ab --modes fast,g
 offers '' ab --runs ''
+offers 'comma' ab --decimal c
+offers '--show-output' ab --ready x --load y --timeout 5 --sh
+offers 'saved.json' ab --markdown sa
 offers 'saved.json' report sa
 offers 'saved.json' ab --json sa
 offers 'inner' ab --runs = 3 program i

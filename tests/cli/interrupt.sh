@@ -23,12 +23,9 @@ hanging() {
 }
 
 all_gone() {
-	local pid
 	is <(wc -l <pids) 2
-	while read -r pid; do
-		[[ ! -e /proc/$pid ]] || { kill -KILL "$pid" && fail "process $pid was left behind"; }
-	done <pids
-	rm runs pids started ready
+	all_ended
+	rm runs started ready
 	no_temporary_files
 }
 

@@ -6,6 +6,8 @@ set -euo pipefail
 
 # shellcheck disable=SC2034 # for the tests
 FIXTURES=$AQS_SRCDIR/tests/cli/fixtures HOT_LOCK=$AQS_BUILDDIR/tests/cli/hot_lock
+# shellcheck disable=SC2034
+WORKER=$AQS_BUILDDIR/tests/cli/worker
 PATH=$AQS_BUILDDIR:$PATH
 unset LD_PRELOAD AQSSHIM_MODE AQSSHIM_ONLY AQSSHIM_STATS NO_COLOR
 
@@ -80,4 +82,19 @@ ends() {
 
 no_temporary_files() {
 	[[ -z $(ls -A tmp) ]] || fail "left in TMPDIR: $(ls -A tmp)"
+}
+
+# A zombie has ended, whenever init may reap it.
+has_ended() {
+	! grep -qsE '^State:\s+[^Z[:space:]]' "/proc/$1/status"
+}
+
+# Checks, and then forgets, the processes in the file "pids".
+all_ended() {
+	local pid
+	[[ -s pids ]] || fail "no process was started"
+	while read -r pid; do
+		has_ended "$pid" || { kill -KILL "$pid" && fail "process $pid was left behind"; }
+	done <pids
+	rm pids
 }

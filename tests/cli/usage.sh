@@ -55,6 +55,15 @@ for percent in -1 nan x ''; do
 	refused '--min-effect needs' ab --min-effect "$percent" true
 done
 refused 'bad --metric' ab --metric '(' true
+refused 'bad --also' ab --also '(' true
+refused '--load needs --ready' ab --load true true
+refused '--ready needs --load' ab --ready true true
+refused 'is for a server' ab --stop-timeout 1 true
+refused 'point or comma' ab --decimal dot true
+for seconds in 0 -1 nan inf 5m 1,5 ''; do
+	refused '--timeout needs' ab --timeout "$seconds" true
+done
+refused 'same file' ab --json x --markdown x true
 refused 'need --metric' ab --lower-is-better true
 refused 'cannot read missing' ab --input missing true
 refused 'regular file' ab --input . true

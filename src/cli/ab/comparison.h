@@ -14,15 +14,28 @@
 #define COMPARISON_FORMAT  "aqsshim-ab"
 #define COMPARISON_VERSION 1
 
-/* A figure that is compared. `key` names it in samples and in results. */
+/* Something that is compared. `key` names it in samples and in results. */
 struct measure {
-	const char *key;
-	const char *title;
+	char key[24];
+	char title[32];
 	struct label (*format)(double value);
+	const char *unit; /* of a printed figure; it lives as long as the document */
 };
 
-/* Ends with a NULL key. */
-extern const struct measure MEASURES[];
+enum {
+	MEASURES_MAX = FIGURES_MAX + 4
+};
+
+/* Those of one document, in the order to show them. */
+struct measures {
+	struct measure at[MEASURES_MAX];
+	size_t count;
+};
+
+struct measures comparison_measures(const json_t *document);
+
+/* A value with its unit. */
+struct label comparison_label(const struct measure *measure, double value);
 
 json_t *comparison_document(const struct experiment *experiment, bool interrupted);
 

@@ -158,15 +158,25 @@ static void show_groups(struct page *page, const struct groups *groups, enum loc
 		plot_groups(page, groups, shown);
 }
 
-void contention_show(struct page *page, json_t *profiles)
+/* In the order of the runs, which that of an object's keys need not be. */
+static struct groups profiled_modes(const json_t *sides, const json_t *profiles)
 {
 	struct groups modes = {0};
-	const json_t *profile;
-	const char *mode;
 
-	json_object_foreach(profiles, mode, profile)
-		if (modes.mode_count < MODES_MAX)
+	for (size_t i = 0; i < json_array_size(sides) && modes.mode_count < MODES_MAX; i++) {
+		const char *mode = i == 0 ? "glibc" : member_text(json_array_get(sides, i), "mode");
+
+		if (json_object_get(profiles, mode) && (i == 0 || strcmp(mode, "glibc") != 0))
 			modes.modes[modes.mode_count++] = mode;
+	}
+	return modes;
+}
+
+void contention_show(struct page *page, const json_t *document)
+{
+	const json_t *profiles = json_object_get(document, "profiles");
+	const struct groups modes = profiled_modes(json_object_get(document, "modes"), profiles);
+
 	if (modes.mode_count == 0)
 		return;
 	for (enum lock_class list = LOCK_CONTENDED; list <= LOCK_IDLE; list++) {
@@ -179,6 +189,6 @@ void contention_show(struct page *page, json_t *profiles)
 		json_decref(groups.index);
 		free(groups.group);
 	}
-	json_object_foreach(profiles, mode, profile)
-		profile_show_caveats(page, profile);
+	for (size_t mode = 0; mode < modes.mode_count; mode++)
+		profile_show_caveats(page, json_object_get(profiles, modes.modes[mode]));
 }

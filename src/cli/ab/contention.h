@@ -8,7 +8,7 @@
 
 #include "cli/view/view.h"
 
-/* `profiles` maps each mode to a profile document. It may be NULL. */
-void contention_show(struct page *page, json_t *profiles);
+/* Shows nothing if the document has no profiles. */
+void contention_show(struct page *page, const json_t *document);
 
 #endif

@@ -24,14 +24,15 @@ static double ratio_position(double ratio, double reach)
 	return 0.5 + log(ratio) / log(reach) / 2;
 }
 
-static double ratio_reach(const json_t *sides)
+static double ratio_reach(const json_t *sides, const struct measures *measures)
 {
 	static const double reaches[] = {1.1, 1.25, 1.5, 2, 4, 9, 25, 100};
 	double widest = 1;
 	size_t choice = 0;
 
 	for (size_t i = 1; i < json_array_size(sides); i++)
-		for (const struct measure *measure = MEASURES; measure->key; measure++) {
+		for (const struct measure *measure = measures->at;
+		     measure < measures->at + measures->count; measure++) {
 			const json_t *result = comparison_result(json_array_get(sides, i), measure);
 
 			if (member_has_number(result, "low"))
@@ -48,6 +49,8 @@ static void plot_ratio(const struct chart *chart, size_t series, const json_t *r
 {
 	double ratio = member_number(result, "ratio");
 
+	if (!member_has_number(result, "ratio"))
+		return;
 	if (member_has_number(result, "low"))
 		chart_interval(
 			chart, series, ratio_position(member_number(result, "low"), reach),
@@ -56,13 +59,14 @@ static void plot_ratio(const struct chart *chart, size_t series, const json_t *r
 		  units_number(ratio).text);
 }
 
-static void plot_ratios(struct page *page, const json_t *sides, double min_effect)
+static void plot_ratios(struct page *page, const json_t *sides, const struct measures *measures,
+			double min_effect)
 {
 	const json_t *baseline = json_array_get(sides, 0);
 	double rows = (double)json_object_size(json_object_get(baseline, "results"));
-	const struct chart chart = {.page = page, .left = 115, .height = rows * ROW_HEIGHT};
+	const struct chart chart = {.page = page, .left = 150, .height = rows * ROW_HEIGHT};
 	double count = (double)json_array_size(sides);
-	double reach = ratio_reach(sides);
+	double reach = ratio_reach(sides, measures);
 	double top = rows;
 
 	chart_begin(&chart, "ratio to no shim (an interval must clear the grey band)");
@@ -74,7 +78,8 @@ static void plot_ratios(struct page *page, const json_t *sides, double min_effec
 		chart_column(&chart, x,
 			     units_number(round(100 * pow(reach, 2 * x - 1)) / 100).text);
 	}
-	for (const struct measure *measure = MEASURES; measure->key; measure++) {
+	for (const struct measure *measure = measures->at; measure < measures->at + measures->count;
+	     measure++) {
 		if (!comparison_result(baseline, measure))
 			continue;
 		chart_row(&chart, (top - 0.5) / rows, measure->title);
@@ -113,7 +118,7 @@ static void plot_samples(const struct chart *chart, size_t series, const json_t 
 		double value = member_number(sample, measure->key);
 		double sequence = member_number(sample, "sequence");
 		char *tip = text_format("run %.0f, %s: %s", sequence, comparison_side_name(side),
-					measure->format(value).text);
+					comparison_label(measure, value).text);
 
 		chart_dot(chart, series, (struct point){sequence / corner.x, value / corner.y},
 			  tip);
@@ -134,6 +139,10 @@ static void plot_runs(struct page *page, const json_t *sides, const struct measu
 {
 	const struct chart chart = {.page = page, .left = 80, .height = 150};
 	double most = largest(sides, measure->key);
+
+	if (most <= 0) /* a figure that was always 0 */
+		most = 1;
+
 	struct point corner = {.x = largest(sides, "sequence") + 1};
 	struct point step = {fmax(chart_step(corner.x, TICKS), 1), value_step(measure, most)};
 
@@ -143,7 +152,8 @@ static void plot_runs(struct page *page, const json_t *sides, const struct measu
 		struct point at = {tick * step.x, tick * step.y};
 
 		if (at.y <= corner.y)
-			chart_row(&chart, at.y / corner.y, tick ? measure->format(at.y).text : "0");
+			chart_row(&chart, at.y / corner.y,
+				  tick ? comparison_label(measure, at.y).text : "0");
 		if (tick && at.x < corner.x)
 			chart_column(&chart, at.x / corner.x, units_count(at.x).text);
 	}
@@ -155,15 +165,18 @@ static void plot_runs(struct page *page, const json_t *sides, const struct measu
 void plots_show(struct page *page, const json_t *document)
 {
 	const json_t *sides = json_object_get(document, "modes");
+	const struct measures all = comparison_measures(document);
+	const struct measures *measures = &all;
 
 	page_heading(page, "The runs");
 	page_line(page, TONE_FAINT, "One dot a run, in the order they ran. Dashes mark the means.");
 	for (size_t i = 0; i < json_array_size(sides); i++)
 		chart_key(page, i, comparison_side_name(json_array_get(sides, i)));
 	chart_group_begin(page);
-	for (const struct measure *measure = MEASURES; measure->key; measure++)
+	for (const struct measure *measure = measures->at; measure < measures->at + measures->count;
+	     measure++)
 		if (comparison_result(json_array_get(sides, 0), measure))
 			plot_runs(page, sides, measure);
-	plot_ratios(page, sides, member_number(document, "min_effect"));
+	plot_ratios(page, sides, measures, member_number(document, "min_effect"));
 	chart_group_end(page);
 }

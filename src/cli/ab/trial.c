@@ -1,163 +1,204 @@
 /*
  * SPDX-License-Identifier: LGPL-2.1-or-later
  *
- * trial.c - one run of the command under comparison.
- *
- * Output goes to files, not pipes: nothing has to read it while the clock runs, and a background
- * process that keeps it open cannot hold us up.
+ * trial.c - one run of one side: prepare, run, read the figures, clean up.
  */
-#include <errno.h>
-#include <fcntl.h>
+#include "cli/ab/trial.h"
+
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "cli/ab/experiment.h"
-#include "cli/ab/metric.h"
-#include "cli/base/memory.h"
+#include "cli/ab/serving.h"
 #include "cli/base/message.h"
-#include "cli/base/progress.h"
-#include "cli/base/scratch.h"
-#include "cli/base/text.h"
-
-enum {
-	STDERR_SHOWN = 64 * 1024,
-	OUTPUT_SHOWN = 2 * 1024
-};
 
 /* Far beyond any real figure, and near enough that every ratio of two is finite. */
-#define METRIC_MIN 1e-100
-#define METRIC_MAX 1e100
+#define FIGURE_MIN 1e-100
+#define FIGURE_MAX 1e100
 
-struct streams {
-	int in;
-	FILE *out;
-	FILE *err;
-};
-
-static void close_streams(const struct streams *streams)
+static bool is_shimmed(const struct trial *trial)
 {
-	if (streams->in >= 0)
-		close(streams->in);
-	if (streams->out)
-		fclose(streams->out);
-	if (streams->err)
-		fclose(streams->err);
+	return strcmp(trial->mode, NO_SHIM) != 0;
 }
 
-static bool open_streams(struct streams *streams, const char *input, bool keep_stdout)
+void trial_enter_side(const struct trial *trial)
 {
-	const char *path = input ? input : "/dev/null";
-
-	*streams = (struct streams){.in = open(path, O_RDONLY | O_CLOEXEC)};
-	if (streams->in < 0) {
-		complain("cannot read %s: %s", path, strerror(errno));
-		return false;
-	}
-	streams->err = scratch_file();
-	if (streams->err)
-		streams->out = keep_stdout ? scratch_file() : allocated(fopen("/dev/null", "we"));
-	return streams->out != NULL;
+	if (is_shimmed(trial))
+		shim_enable(&trial->experiment->shim, trial->mode);
+	if (trial->recording)
+		setenv("AQSSHIM_STATS", trial->recording->pattern, 1);
 }
 
-static void show_tail(FILE *file, long limit)
+void trial_leave_side(void)
 {
-	int last = '\n';
-
-	if (fseek(file, -limit, SEEK_END) == 0)
-		fputs("[...]", stderr);
-	else
-		rewind(file);
-	for (int byte; limit-- > 0 && (byte = getc(file)) != EOF; last = byte)
-		putc(byte, stderr);
-	if (last != '\n')
-		putc('\n', stderr);
-}
-
-/* `what` finishes the phrase "the command ...". */
-static int execute(char *const *argv, const char *what, const struct streams *streams,
-		   struct outcome *outcome)
-{
-	const struct child child = {
-		.argv = argv,
-		.streams = {streams->in, fileno(streams->out), fileno(streams->err)},
-	};
-
-	if (!child_run(&child, outcome))
-		return outcome->exit_status;
-	if (child_interruption() || outcome->exit_status == 0)
-		return 0;
-
-	char *ending = child_describe(outcome);
-
-	progress_clear();
-	show_tail(streams->err, STDERR_SHOWN);
-	complain("the command %s %s", what, ending);
-	free(ending);
-	return EXIT_FAILURE;
-}
-
-static int prepare(char *script)
-{
-	struct streams streams;
-	struct outcome outcome;
-	int status = EXIT_FAILURE;
-
-	if (open_streams(&streams, NULL, false))
-		status = execute((char *[]){"/bin/sh", "-c", script, NULL}, "of --prepare",
-				 &streams, &outcome);
-	close_streams(&streams);
-	return status;
-}
-
-static int read_metric(const struct experiment *experiment, const char *what,
-		       const struct streams *streams, double *figure)
-{
-	bool found = metric_find(&experiment->metric_regex, streams->out, figure) ||
-		     metric_find(&experiment->metric_regex, streams->err, figure);
-
-	if (found && *figure > METRIC_MIN && *figure < METRIC_MAX)
-		return 0;
-	progress_clear();
-	show_tail(streams->out, OUTPUT_SHOWN);
-	show_tail(streams->err, OUTPUT_SHOWN);
-	if (found)
-		complain("the command %s gave %g for --metric, but a ratio needs a positive figure",
-			 what, *figure);
-	else
-		complain("the command %s printed no number that matches --metric '%s'", what,
-			 experiment->metric);
-	return EXIT_FAILURE;
-}
-
-int experiment_trial(const struct experiment *experiment, const char *mode, const char *records,
-		     struct sample *sample)
-{
-	bool shimmed = strcmp(mode, NO_SHIM) != 0;
-	bool wants_metric = experiment->metric && !records;
-	struct streams streams;
-
 	shim_disable();
 	unsetenv("AQSSHIM_STATS");
+}
 
-	int status = experiment->prepare ? prepare(experiment->prepare) : 0;
+static int run_script(const struct experiment *experiment, char *script, const char *subject)
+{
+	struct step step = {.script = script, .shown_on = experiment->shown_on};
+	int status = script ? step_run(&step) : 0;
 
-	if (status || child_interruption())
-		return status;
-	if (shimmed)
-		shim_enable(&experiment->shim, mode);
-	if (records)
-		setenv("AQSSHIM_STATS", records, 1);
-
-	char *what = shimmed ? text_format("with the shim in %s mode", mode)
-			     : text_format("without the shim");
-
-	status = open_streams(&streams, experiment->input, wants_metric)
-			 ? execute(experiment->command, what, &streams, &sample->outcome)
-			 : EXIT_FAILURE;
-	if (!status && wants_metric && !child_interruption())
-		status = read_metric(experiment, what, &streams, &sample->metric);
-	close_streams(&streams);
-	free(what);
+	if (!status)
+		status = step_check(&step, subject);
+	step_close(&step);
 	return status;
+}
+
+static int run_program(struct trial *trial, const char *subject)
+{
+	struct step *work = &trial->work;
+
+	work->child.argv = trial->experiment->command;
+	if (trial->first) {
+		work->child.look = reach_look;
+		work->child.context = &trial->reach;
+		work->child.eager = !trial->timed;
+	}
+	trial_enter_side(trial);
+
+	int status = step_run(work);
+
+	trial_leave_side();
+	if (!status)
+		status = step_check(work, subject);
+	trial->sample.outcome = work->outcome;
+	if (status || !trial->recording || child_interruption())
+		return status;
+	trial->profile = recording_load(trial->recording);
+	return trial->profile ? 0 : EXIT_FAILURE;
+}
+
+/* Why the figure could not be taken, to follow the command's name; or NULL. */
+static char *read_figure(struct trial *trial, size_t index)
+{
+	struct figure *figure = &trial->experiment->figures[index];
+	double *value = &trial->sample.figures[index];
+	struct number number;
+
+	if (!figure_find(figure, trial->work.out.file, &number) &&
+	    !figure_find(figure, trial->work.err.file, &number))
+		return text_format("printed no number that matches %s '%s'", figure->option,
+				   figure->pattern);
+
+	char *fault = figure_accept(figure, &number, value);
+	char *reason = NULL;
+
+	if (fault)
+		reason = text_format("gave no clear figure for %s: %s", figure->option, fault);
+	else if (index == 0 && *value <= 0)
+		reason = text_format("gave %g for --metric, but a ratio needs a positive figure",
+				     *value);
+	else if (*value != 0 && !(fabs(*value) > FIGURE_MIN && fabs(*value) < FIGURE_MAX))
+		reason = text_format("gave '%s' for %s, which is out of range", number.text,
+				     figure->option);
+	free(fault);
+	return reason;
+}
+
+static void warn_of_units(struct experiment *experiment, size_t index)
+{
+	const struct figure *figure = &experiment->figures[index];
+	const struct unit *unit = &figure->first.unit;
+
+	if (index == 0 && unit->dimension == DIMENSION_TIME && !experiment->direction_given)
+		experiment_warn(experiment, "the metric is a time, yet higher counts as faster: "
+					    "did you mean to give --lower-is-better?");
+	if (figure->rescaled && unit->dimension == DIMENSION_BYTES && !strstr(unit->text, "iB"))
+		experiment_warn(
+			experiment,
+			"the unit of %s '%s' changed between runs, and a step from kB to MB "
+			"or GB was taken as 1000; if it is 1024, the ratio is up to 2.4%% off",
+			figure->option, figure->pattern);
+}
+
+static int read_figures(struct trial *trial, const char *subject)
+{
+	struct experiment *experiment = trial->experiment;
+
+	/* Or a number that was cut short would be read as a smaller one. */
+	if (!step_output_fitted())
+		return EXIT_FAILURE;
+	for (size_t i = 0; i < experiment->figure_count; i++) {
+		char *reason = experiment->figures[i].pattern ? read_figure(trial, i) : NULL;
+
+		if (reason) {
+			capture_show_tail(&trial->work.out, NULL, STEP_OUTPUT_SHOWN);
+			capture_show_tail(&trial->work.err, NULL, STEP_OUTPUT_SHOWN);
+			complain("%s %s", subject, reason);
+			free(reason);
+			return EXIT_FAILURE;
+		}
+		warn_of_units(experiment, i);
+	}
+	return 0;
+}
+
+static void warn_of_reach(const struct trial *trial)
+{
+	struct experiment *experiment = trial->experiment;
+	char *warning = is_shimmed(trial)
+				? reach_warning(&trial->reach, experiment->command, trial->mode)
+				: reach_baseline_warning(&trial->reach);
+
+	if (warning && !experiment->shim.warning)
+		experiment_warn(experiment, "%s. The comparison says nothing about the shim.",
+				warning);
+	free(warning);
+}
+
+static int measure(struct trial *trial)
+{
+	const struct experiment *experiment = trial->experiment;
+	bool has_figures = experiment_metric(experiment) || experiment->figure_count > 1;
+	char *subject = text_format(
+		"the %s %s", experiment->load ? "load on the server" : "command", trial->side);
+
+	trial->work = (struct step){
+		.child.timeout_ns = experiment->timeout_ns,
+		.input = experiment->input,
+		.parsed = has_figures && !trial->recording,
+		.shown_on = experiment->shown_on,
+	};
+
+	int status = experiment->load ? serving_run(trial, subject) : run_program(trial, subject);
+
+	if (!status && trial->work.parsed && !child_interruption())
+		status = read_figures(trial, subject);
+	trial->finished = !status && !child_interruption();
+	if (trial->finished && trial->first)
+		warn_of_reach(trial);
+	reach_free(&trial->reach);
+	step_close(&trial->work);
+	free(subject);
+	return status;
+}
+
+/* The first failure is the run's. */
+static int note(struct trial *trial, int status)
+{
+	if (status && !trial->failure)
+		trial->failure = text_format("%s", latest_complaint());
+	return status;
+}
+
+int trial_run(struct trial *trial)
+{
+	const struct experiment *experiment = trial->experiment;
+
+	snprintf(trial->side, sizeof(trial->side),
+		 is_shimmed(trial) ? "with the shim in %s mode" : "without the shim", trial->mode);
+	trial_leave_side();
+
+	int status = note(trial,
+			  run_script(experiment, experiment->prepare, "the command of --prepare"));
+
+	if (!status && !child_interruption())
+		status = note(trial, measure(trial));
+
+	int cleaned = note(trial,
+			   run_script(experiment, experiment->cleanup, "the command of --cleanup"));
+
+	return status ? status : cleaned;
 }

@@ -42,6 +42,7 @@ static enum tone tone_of(const json_t *object, const char *key, const char *good
 static void show_setting(struct page *page, const json_t *document)
 {
 	const json_t *host = json_object_get(document, "host");
+	const json_t *also = json_object_get(document, "also");
 	double rounds = member_number(document, "rounds");
 	double cpus = member_number(host, "cpus");
 	bool failed = *member_text(document, "failure");
@@ -49,11 +50,23 @@ static void show_setting(struct page *page, const json_t *document)
 	page_line(page, TONE_FAINT, "%s run%s of each side on %s CPU%s (%s, glibc %s)",
 		  units_count(rounds).text, rounds == 1 ? "" : "s", units_count(cpus).text,
 		  cpus == 1 ? "" : "s", member_text(host, "machine"), member_text(host, "glibc"));
+	if (page->markdown) /* for whoever reads the bug report */
+		page_line(page, TONE_FAINT, "aqsshim %s, Linux %s",
+			  member_text(document, "aqsshim_version"), member_text(host, "kernel"));
+	if (*member_text(document, "load")) {
+		page_line(page, TONE_FAINT, "Load: %s", member_text(document, "load"));
+		page_line(
+			page, TONE_FAINT,
+			"Wall time is the load's. CPU time, switches and memory are the server's.");
+	}
 	if (*member_text(document, "metric"))
 		page_line(page, TONE_FAINT, "Metric: %s (%s is better)",
 			  member_text(document, "metric"),
 			  json_object_get(document, "higher_is_better") == json_true() ? "higher"
 										       : "lower");
+	for (size_t i = 0; i < json_array_size(also); i++)
+		page_line(page, TONE_FAINT, "Also: %s",
+			  member_text(json_array_get(also, i), "pattern"));
 	if (*member_text(document, "only"))
 		page_line(page, TONE_FAINT, "AQSSHIM_ONLY=%s", member_text(document, "only"));
 	if (failed || json_object_get(document, "interrupted") == json_true())
@@ -69,20 +82,25 @@ static void add_result(struct table *table, const struct measure *measure, const
 	enum tone tone = tone_of(after, "change", "better", "worse");
 
 	table_add(table, TONE_PLAIN, measure->title);
-	table_add(table, TONE_PLAIN, measure->format(member_number(before, "mean")).text);
-	table_add(table, TONE_PLAIN, measure->format(member_number(after, "mean")).text);
-	table_format(table, tone, "%.3f", member_number(after, "ratio"));
+	table_add(table, TONE_PLAIN, comparison_label(measure, member_number(before, "mean")).text);
+	table_add(table, TONE_PLAIN, comparison_label(measure, member_number(after, "mean")).text);
+	if (member_has_number(after, "ratio"))
+		table_format(table, tone, "%.3f", member_number(after, "ratio"));
+	else
+		table_add(table, TONE_FAINT, "-");
 	if (member_has_number(after, "low"))
 		table_format(table, TONE_PLAIN, "%.3f to %.3f", member_number(after, "low"),
 			     member_number(after, "high"));
 	else
 		table_add(table, TONE_FAINT, "-");
-	table_add(table, tone, tone == TONE_STRONG ? "" : member_text(after, "change"));
+	table_add(table, tone,
+		  member_is(after, "change", "none") ? "" : member_text(after, "change"));
 }
 
 static void show_side(struct page *page, const json_t *document, const json_t *baseline,
 		      const json_t *side)
 {
+	const struct measures measures = comparison_measures(document);
 	struct table table = {.columns = "tnnnnt"};
 
 	page_heading(page, "The shim in %s mode, against no shim", member_text(side, "mode"));
@@ -92,7 +110,8 @@ static void show_side(struct page *page, const json_t *document, const json_t *b
 	table_format(&table, TONE_FAINT, "%g%% interval",
 		     member_number(document, "confidence") * 100);
 	table_titles(&table, "");
-	for (const struct measure *measure = MEASURES; measure->key; measure++)
+	for (const struct measure *measure = measures.at; measure < measures.at + measures.count;
+	     measure++)
 		if (comparison_result(side, measure))
 			add_result(&table, measure, comparison_result(baseline, measure),
 				   comparison_result(side, measure));
@@ -155,7 +174,7 @@ static void show(struct page *page, const json_t *document)
 	} else {
 		show_lone_runs(page, sides);
 	}
-	contention_show(page, json_object_get(document, "profiles"));
+	contention_show(page, document);
 	if (!page->html)
 		show_conclusion(page, document);
 	page_end(page);
