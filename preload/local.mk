@@ -4,15 +4,24 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/entry/barrier.c \
 	preload/entry/c11.c \
 	preload/entry/cond.c \
+	preload/entry/detour.h \
 	preload/entry/export.h \
 	preload/entry/mutex.c \
 	preload/entry/mutex.h \
 	preload/entry/old_cond.c \
+	preload/entry/rebind.c \
+	preload/entry/rebind.h \
 	preload/entry/rwlock.c \
+	preload/entry/sanitizer.c \
 	preload/entry/sem.c \
 	preload/glibc/functions.c \
 	preload/glibc/functions.h \
 	preload/glibc/layout.h \
+	preload/glibc/strings.c \
+	preload/glibc/symbols.c \
+	preload/glibc/symbols.h \
+	preload/glibc/table.c \
+	preload/glibc/table.h \
 	preload/glibc/versions.h \
 	preload/observe/barrier.c \
 	preload/observe/call.c \
@@ -32,7 +41,6 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/route/route.h \
 	preload/route/rwlock.c \
 	preload/route/sem.c \
-	preload/route/timeout.c \
 	preload/route/timeout.h \
 	preload/settings/environment.c \
 	preload/settings/environment.h \
@@ -47,8 +55,9 @@ version_script = $(top_srcdir)/preload/entry/$(host_cpu).map
 # overlay glibc's, hence no strict aliasing.
 libaqsshim_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fasynchronous-unwind-tables \
 	-fno-strict-aliasing -fno-plt -falign-functions=32
-# Bound at load, so that no lock path enters the loader; and never unloaded.
+# Bound at load, so that no lock path enters the loader; started before any library that could
+# open a plugin; and never unloaded. The library reads its own GNU hash table.
 libaqsshim_la_LDFLAGS = -version-info 0:0:0 -Wl,--version-script=$(version_script) \
-	-Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs
+	-Wl,-z,now -Wl,-z,initfirst -Wl,-z,nodelete -Wl,-z,defs -Wl,--hash-style=gnu
 EXTRA_libaqsshim_la_DEPENDENCIES = $(version_script)
 EXTRA_DIST += preload/entry/aarch64.map preload/entry/x86_64.map

@@ -3,6 +3,7 @@
  * reaches its own code for them by internal calls. */
 #include <errno.h>
 
+#include "entry/detour.h"
 #include "entry/export.h"
 #include "entry/mutex.h"
 
@@ -51,7 +52,7 @@ ENTRY int entry_mtx_trylock(pthread_mutex_t *mutex)
 }
 EXPORT_MERGED(mtx_trylock, VERSION_C11);
 
-ENTRY int entry_mtx_timedlock(pthread_mutex_t *mutex, const struct timespec *at)
+DETOURED(mtx_timedlock, (pthread_mutex_t * mutex, const struct timespec *at), mutex, at)
 {
 	return result(DISPATCH(mutex_lock)(mutex, TIMED(at)));
 }
@@ -81,8 +82,8 @@ ENTRY int entry_cnd_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 }
 EXPORT_MERGED(cnd_wait, VERSION_C11);
 
-ENTRY int entry_cnd_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
-			      const struct timespec *at)
+DETOURED(cnd_timedwait, (pthread_cond_t * cond, pthread_mutex_t *mutex, const struct timespec *at),
+	 cond, mutex, at)
 {
 	return result(DISPATCH(cond_wait)(cond, mutex, TIMED(at)));
 }
@@ -90,12 +91,12 @@ EXPORT_MERGED(cnd_timedwait, VERSION_C11);
 
 ENTRY int entry_cnd_signal(pthread_cond_t *cond)
 {
-	return result(route_cond_signal(cond));
+	return result(DISPATCH(cond_signal)(cond));
 }
 EXPORT_MERGED(cnd_signal, VERSION_C11);
 
 ENTRY int entry_cnd_broadcast(pthread_cond_t *cond)
 {
-	return result(route_cond_broadcast(cond));
+	return result(DISPATCH(cond_broadcast)(cond));
 }
 EXPORT_MERGED(cnd_broadcast, VERSION_C11);

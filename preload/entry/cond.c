@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* cond.c - pthread_cond_*. */
+#include "entry/detour.h"
 #include "entry/export.h"
 #include "observe/observe.h"
 
@@ -9,13 +10,14 @@ static inline bool has_nobody_to_wake(pthread_cond_t *cond)
 	       !aqs_cond_has_waiters(as_cond(cond));
 }
 
-ENTRY int entry_pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes)
+DETOURED(pthread_cond_init, (pthread_cond_t * cond, const pthread_condattr_t *attributes), cond,
+	 attributes)
 {
 	return DISPATCH(cond_init)(cond, attributes);
 }
 EXPORT(pthread_cond_init, VERSION_COND);
 
-ENTRY int entry_pthread_cond_destroy(pthread_cond_t *cond)
+DETOURED(pthread_cond_destroy, (pthread_cond_t * cond), cond)
 {
 	return DISPATCH(cond_destroy)(cond);
 }
@@ -27,15 +29,18 @@ ENTRY int entry_pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 }
 EXPORT(pthread_cond_wait, VERSION_COND);
 
-ENTRY int entry_pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
-				       const struct timespec *at)
+DETOURED(pthread_cond_timedwait,
+	 (pthread_cond_t * cond, pthread_mutex_t *mutex, const struct timespec *at), cond, mutex,
+	 at)
 {
 	return DISPATCH(cond_wait)(cond, mutex, TIMED(at));
 }
 EXPORT(pthread_cond_timedwait, VERSION_COND);
 
-ENTRY int entry_pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
-				       clockid_t clock, const struct timespec *at)
+DETOURED(pthread_cond_clockwait,
+	 (pthread_cond_t * cond, pthread_mutex_t *mutex, clockid_t clock,
+	  const struct timespec *at),
+	 cond, mutex, clock, at)
 {
 	return DISPATCH(cond_wait)(cond, mutex, CLOCKED(clock, at));
 }
@@ -43,12 +48,12 @@ EXPORT_MERGED(pthread_cond_clockwait, VERSION_CLOCK);
 
 ENTRY int entry_pthread_cond_signal(pthread_cond_t *cond)
 {
-	return has_nobody_to_wake(cond) ? 0 : route_cond_signal(cond);
+	return has_nobody_to_wake(cond) ? 0 : DISPATCH(cond_signal)(cond);
 }
 EXPORT(pthread_cond_signal, VERSION_COND);
 
 ENTRY int entry_pthread_cond_broadcast(pthread_cond_t *cond)
 {
-	return has_nobody_to_wake(cond) ? 0 : route_cond_broadcast(cond);
+	return has_nobody_to_wake(cond) ? 0 : DISPATCH(cond_broadcast)(cond);
 }
 EXPORT(pthread_cond_broadcast, VERSION_COND);

@@ -2,6 +2,7 @@
 /* mutex.c - pthread_mutex_*. */
 #include "entry/mutex.h"
 
+#include "entry/detour.h"
 #include "entry/export.h"
 
 ENTRY int entry_pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
@@ -32,14 +33,14 @@ ENTRY int entry_pthread_mutex_trylock(pthread_mutex_t *mutex)
 EXPORT_MERGED(pthread_mutex_trylock, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_mutex_trylock);
 
-ENTRY int entry_pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *at)
+DETOURED(pthread_mutex_timedlock, (pthread_mutex_t * mutex, const struct timespec *at), mutex, at)
 {
 	return DISPATCH(mutex_lock)(mutex, TIMED(at));
 }
 EXPORT_MERGED(pthread_mutex_timedlock, VERSION_FIRST);
 
-ENTRY int entry_pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
-					const struct timespec *at)
+DETOURED(pthread_mutex_clocklock,
+	 (pthread_mutex_t * mutex, clockid_t clock, const struct timespec *at), mutex, clock, at)
 {
 	return DISPATCH(mutex_lock)(mutex, CLOCKED(clock, at));
 }

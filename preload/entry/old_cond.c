@@ -8,6 +8,7 @@
  */
 #include <errno.h>
 
+#include "entry/detour.h"
 #include "entry/export.h"
 #include "glibc/functions.h"
 #include "observe/observe.h"
@@ -60,8 +61,8 @@ ENTRY int entry_old_pthread_cond_wait(pthread_cond_t *old, pthread_mutex_t *mute
 }
 EXPORT_OLD(pthread_cond_wait);
 
-ENTRY int entry_old_pthread_cond_timedwait(pthread_cond_t *old, pthread_mutex_t *mutex,
-					   const struct timespec *at)
+DETOURED(old_pthread_cond_timedwait,
+	 (pthread_cond_t * old, pthread_mutex_t *mutex, const struct timespec *at), old, mutex, at)
 {
 	if (!settings_take(FAMILY_COND))
 		return GLIBC_OLD(pthread_cond_timedwait)(old, mutex, at);
@@ -81,7 +82,7 @@ ENTRY int entry_old_pthread_cond_signal(pthread_cond_t *old)
 {
 	if (!settings_take(FAMILY_COND))
 		return GLIBC_OLD(pthread_cond_signal)(old);
-	return wake(old, route_cond_signal);
+	return wake(old, DISPATCH(cond_signal));
 }
 EXPORT_OLD(pthread_cond_signal);
 
@@ -89,7 +90,7 @@ ENTRY int entry_old_pthread_cond_broadcast(pthread_cond_t *old)
 {
 	if (!settings_take(FAMILY_COND))
 		return GLIBC_OLD(pthread_cond_broadcast)(old);
-	return wake(old, route_cond_broadcast);
+	return wake(old, DISPATCH(cond_broadcast));
 }
 EXPORT_OLD(pthread_cond_broadcast);
 

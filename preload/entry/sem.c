@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sem.c - sem_*, but for the calls that open and close named semaphores. */
+#include "entry/detour.h"
 #include "entry/export.h"
 #include "observe/observe.h"
 
@@ -36,13 +37,13 @@ ENTRY int entry_sem_trywait(sem_t *sem)
 }
 EXPORT_MERGED(sem_trywait, VERSION_FIRST);
 
-ENTRY int entry_sem_timedwait(sem_t *sem, const struct timespec *at)
+DETOURED(sem_timedwait, (sem_t * sem, const struct timespec *at), sem, at)
 {
 	return DISPATCH(sem_wait)(sem, TIMED(at));
 }
 EXPORT_MERGED(sem_timedwait, VERSION_FIRST);
 
-ENTRY int entry_sem_clockwait(sem_t *sem, clockid_t clock, const struct timespec *at)
+DETOURED(sem_clockwait, (sem_t * sem, clockid_t clock, const struct timespec *at), sem, clock, at)
 {
 	return DISPATCH(sem_wait)(sem, CLOCKED(clock, at));
 }
@@ -50,7 +51,7 @@ EXPORT_MERGED(sem_clockwait, VERSION_CLOCK);
 
 ENTRY int entry_sem_post(sem_t *sem)
 {
-	return is_direct(sem) && aqs_sem_post_fast(as_sem(sem)) ? 0 : route_sem_post(sem);
+	return is_direct(sem) && aqs_sem_post_fast(as_sem(sem)) ? 0 : DISPATCH(sem_post)(sem);
 }
 EXPORT_MERGED(sem_post, VERSION_FIRST);
 

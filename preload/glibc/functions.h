@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <urcu/compiler.h>
 
 #include "glibc/versions.h"
@@ -67,8 +68,12 @@ enum glibc_slot {
 	GLIBC_SLOTS
 };
 
-/* Relaxed throughout: racing lookups find the same address, of code that is already mapped. */
+/* Relaxed throughout: each value is the address of code that is already mapped. */
 extern void *_Atomic glibc_addresses[GLIBC_SLOTS];
+
+/* What the program would have been bound to without us: libc's function, or a wrapper of it. */
+void *glibc_next(const char *name, const char *version, bool is_default);
+bool glibc_in_same_library(const void *one, const void *other);
 
 void *glibc_look_up(enum glibc_slot slot);
 
@@ -77,6 +82,9 @@ void *glibc_look_up(enum glibc_slot slot);
  * start-up leaves lazy ones to the constructors that run before ours.
  */
 void glibc_look_up_all(void);
+
+/* Once libc's names lead to us, a wrapper that follows us would only call us back. */
+void glibc_pass_over_wrappers(void);
 
 static inline void *glibc_address(enum glibc_slot slot)
 {

@@ -45,19 +45,41 @@ static int wait_in_glibc(pthread_cond_t *cond, pthread_mutex_t *mutex, struct ti
 	return GLIBC(pthread_cond_clockwait)(cond, mutex, timeout.clock, timeout.at);
 }
 
-static int unlock_in_glibc(void *mutex)
+/*
+ * A mutex of glibc's, let go for a wait on the core. glibc's own wait stays among
+ * the mutex's users, so that destroying it fails. Only a holder may write that count.
+ */
+struct absence {
+	pthread_mutex_t *mutex;
+	bool counted;
+};
+
+static int unlock_in_glibc(void *argument)
 {
+	struct absence *absence = argument;
+	pthread_mutex_t *mutex = absence->mutex;
+
+	absence->counted =
+		layout_word(mutex, offsetof(pthread_mutex_t, __data.__owner)) == aqs_tid();
+	if (absence->counted)
+		mutex->__data.__nusers++;
 	return GLIBC(pthread_mutex_unlock)(mutex);
 }
 
-static int lock_in_glibc(void *mutex)
+static int lock_in_glibc(void *argument)
 {
-	return GLIBC(pthread_mutex_lock)(mutex);
+	const struct absence *absence = argument;
+	int error = GLIBC(pthread_mutex_lock)(absence->mutex);
+
+	if (absence->counted && (!error || error == EOWNERDEAD))
+		absence->mutex->__data.__nusers--;
+	return error;
 }
 
 int route_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, struct timeout timeout)
 {
-	struct aqs_guard guard = {mutex, unlock_in_glibc, lock_in_glibc, NULL};
+	struct absence absence = {mutex, false};
+	struct aqs_guard guard = {&absence, unlock_in_glibc, lock_in_glibc, NULL};
 	struct aqs_request reacquire;
 	struct aqs_deadline storage;
 	bool ours = is_ours(cond);

@@ -5,8 +5,6 @@
 
 #include "core/os.h"
 
-#pragma GCC visibility push(hidden)
-
 /* Which of a function's three forms was called: wait, timedwait or clockwait. */
 enum timeout_form {
 	TIMEOUT_NONE,
@@ -25,11 +23,13 @@ struct timeout {
 #define CLOCKED(clock, at) ((struct timeout){at, clock, TIMEOUT_CLOCK})
 
 /* Returns `storage`, filled in, or NULL for no limit. An invalid limit stays invalid. */
-const struct aqs_deadline *timeout_deadline(struct timeout timeout, struct aqs_deadline *storage);
-
-/* Finds the true clock, and returns the one that the program's deadlines are on. */
-aqs_clock_reader *timeout_find_clocks(void);
-
-#pragma GCC visibility pop
+static inline const struct aqs_deadline *timeout_deadline(struct timeout timeout,
+							  struct aqs_deadline *storage)
+{
+	if (!timeout.at)
+		return NULL;
+	*storage = (struct aqs_deadline){timeout.clock, *timeout.at};
+	return storage;
+}
 
 #endif

@@ -155,7 +155,8 @@ void aqs_os_look_up(void)
 
 	if (alone)
 		atomic_store_explicit(&aqs_alone_flag, alone, memory_order_relaxed);
-	if (field >= 0 && *(const uint32_t *)(self + field) == aqs_os_tid())
+	if (field >= 0 &&
+	    *(const uint32_t *)(self + field) == aqs_kernel(SYS_gettid, 0, 0, 0, 0, 0, 0))
 		atomic_store_explicit(&aqs_tid_offset,
 				      self + field - (const char *)__builtin_thread_pointer(),
 				      memory_order_relaxed);

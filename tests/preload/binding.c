@@ -9,7 +9,6 @@
 
 #include <dlfcn.h>
 #include <errno.h>
-#include <gnu/lib-names.h>
 #include <string.h>
 
 #ifdef __x86_64__
@@ -93,16 +92,9 @@ CASE(unversioned_reference_gets_the_first_version, ALL)
 	CHECK(address && address() == (void *)FIRST(pthread_cond_wait));
 }
 
-/* A limit of preloading, which the manual states: these routes lead to glibc itself. */
-CASE(libc_handle_and_deepbind_bypass_the_library, ALL)
+CASE(dependency_is_bound_like_the_program, ALL)
 {
-	__typeof__(&library_lock_function) lock_function =
-		dlsym(load("plugin", RTLD_NOW | RTLD_DEEPBIND), "library_lock_function");
-	void *own = dlsym(dlopen(LIBC_SO, RTLD_NOW), "pthread_mutex_lock");
-
-	CHECK(own && !is_in_shim(own));
-	CHECK(lock_function && lock_function() == own);
-	EQUAL(is_in_shim(library_lock_function()), !mode_is(PLAIN));
+	CHECK(library_lock_function() == (void *)pthread_mutex_lock);
 }
 
 CASE_FOR(first_use_keeps_a_pending_dlerror, ALL, "default " GLIBC_KINDS)

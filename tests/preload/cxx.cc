@@ -2,6 +2,7 @@
 /* cxx.cc - the C++ library's locks, and cancellation unwinding through C++ frames. */
 #include "harness/case.h"
 #include "harness/task.h"
+#include "libraries/load.h"
 
 #include <chrono>
 #include <condition_variable>
@@ -141,4 +142,13 @@ CASE(locked_in_a_thread_local_destructor, ALL)
 	mutex.unlock();
 	join_all(threads, LENGTH(threads));
 	EQUAL(unwound, LENGTH(threads));
+}
+
+/* The plugin binds to libc first, but the C++ library was bound before it came. */
+CASE(deep_bound_plugin_waits_through_the_hosts_library, ALL)
+{
+	void *take_turns = dlsym(load("deep_cxx", RTLD_NOW | RTLD_DEEPBIND), "take_turns");
+
+	CHECK(take_turns);
+	EQUAL(reinterpret_cast<int (*)(int)>(take_turns)(200), 400);
 }

@@ -3,7 +3,8 @@
 
 preload_tests = \
 	tests/preload/plain.sh tests/preload/fast.sh tests/preload/fair.sh tests/preload/glibc.sh \
-	tests/preload/neighbours.sh tests/preload/settings.sh tests/preload/symbols.sh
+	tests/preload/loader.sh tests/preload/neighbours.sh tests/preload/settings.sh \
+	tests/preload/symbols.sh
 TESTS += $(preload_tests)
 AM_TESTS_ENVIRONMENT += export AQS_CC='$(CC)';
 EXTRA_DIST += $(preload_tests) tests/preload/not-emulated.txt \
@@ -21,10 +22,15 @@ tests_preload_libharness_la_SOURCES = \
 
 # Libtool builds a shared library only for a destination, though these are never installed.
 test_library = -avoid-version -rpath /nowhere
-check_LTLIBRARIES += \
-	tests/preload/libraries/allocator.la tests/preload/libraries/libdependency.la \
+test_modules = \
+	tests/preload/libraries/allocator.la tests/preload/libraries/deep.la \
 	tests/preload/libraries/early.la tests/preload/libraries/lagging.la \
-	tests/preload/libraries/plugin.la tests/preload/libraries/unversioned.la
+	tests/preload/libraries/plugin.la tests/preload/libraries/rival.la \
+	tests/preload/libraries/tracer.la tests/preload/libraries/unversioned.la
+check_LTLIBRARIES += $(test_modules) tests/preload/libraries/libdependency.la
+tests_preload_libraries_deep_la_LDFLAGS = $(test_library) -module
+tests_preload_libraries_rival_la_LDFLAGS = $(test_library) -module -Wl,-z,initfirst
+tests_preload_libraries_tracer_la_LDFLAGS = $(test_library) -module
 tests_preload_libraries_early_la_LDFLAGS = $(test_library) -module
 tests_preload_libraries_lagging_la_LDFLAGS = $(test_library) -module
 tests_preload_libraries_allocator_la_LDFLAGS = $(test_library) -module
@@ -33,6 +39,9 @@ tests_preload_libraries_libdependency_la_LDFLAGS = $(test_library)
 tests_preload_libraries_plugin_la_SOURCES = tests/preload/libraries/hooks.c
 tests_preload_libraries_plugin_la_LDFLAGS = $(test_library) -module
 tests_preload_libraries_unversioned_la_LDFLAGS = $(test_library) -module -Wc,-nostdlib
+
+# neighbours.sh builds it itself, with other flags.
+EXTRA_PROGRAMS += tests/preload/sanitized
 
 check_PROGRAMS += tests/preload/cases
 tests_preload_cases_SOURCES = \
@@ -43,6 +52,7 @@ tests_preload_cases_SOURCES = \
 	tests/preload/cancel.c \
 	tests/preload/cond.c \
 	tests/preload/deadline.c \
+	tests/preload/deepbind.c \
 	tests/preload/errno.c \
 	tests/preload/fork.c \
 	tests/preload/growth.c \
@@ -63,12 +73,10 @@ tests_preload_cases_SOURCES = \
 	tests/preload/signal.c \
 	tests/preload/startup.c \
 	tests/preload/wakeup.c \
-	tests/preload/libraries/hooks.h tests/preload/libraries/load.h
+	tests/preload/libraries/deep.h tests/preload/libraries/hooks.h tests/preload/libraries/load.h
 tests_preload_cases_LDADD = tests/preload/libharness.la tests/preload/libraries/libdependency.la
 tests_preload_cases_LDFLAGS = -no-install -pthread
-EXTRA_tests_preload_cases_DEPENDENCIES = tests/preload/libraries/allocator.la \
-	tests/preload/libraries/early.la tests/preload/libraries/lagging.la \
-	tests/preload/libraries/plugin.la tests/preload/libraries/unversioned.la
+EXTRA_tests_preload_cases_DEPENDENCIES = $(test_modules)
 
 # A program of its own, so that the C cases run without the C++ runtime.
 if HAVE_CXX
@@ -76,4 +84,8 @@ check_PROGRAMS += tests/preload/cases-cxx
 tests_preload_cases_cxx_SOURCES = tests/preload/cxx.cc
 tests_preload_cases_cxx_LDADD = tests/preload/libharness.la
 tests_preload_cases_cxx_LDFLAGS = -no-install -pthread
+check_LTLIBRARIES += tests/preload/libraries/deep_cxx.la
+tests_preload_libraries_deep_cxx_la_SOURCES = tests/preload/libraries/deep_cxx.cc
+tests_preload_libraries_deep_cxx_la_LDFLAGS = $(test_library) -module
+EXTRA_tests_preload_cases_cxx_DEPENDENCIES = tests/preload/libraries/deep_cxx.la
 endif

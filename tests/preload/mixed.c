@@ -60,6 +60,30 @@ CASE_FOR(private_cond_with, ALL, "shared robust inherit")
 	check_ping_pong(monitor);
 }
 
+CASE_FOR(mutex_is_busy_until_its_waiters_are_back, ALL, "shared inherit default")
+{
+	struct monitor *monitor = new_monitor(variant());
+	struct task *waiters[2];
+
+	spawn_all_blocked(waiters, LENGTH(waiters), monitor_take, monitor);
+	EQUAL(lock_destroy(&monitor->lock), EBUSY);
+	cancel(waiters[0]);
+	EQUAL(join(waiters[0]), CANCELLED);
+	EQUAL(monitor_time_out(monitor), ETIMEDOUT);
+	EQUAL(lock_destroy(&monitor->lock), EBUSY);
+	monitor_give(monitor, 1);
+	OK(join(waiters[1]));
+	OK(lock_destroy(&monitor->lock));
+}
+
+CASE(refused_wait_leaves_the_mutex_idle, ALL)
+{
+	struct monitor *monitor = new_monitor("inherit");
+
+	EQUAL(monitor_wait(monitor), EPERM);
+	OK(lock_destroy(&monitor->lock));
+}
+
 CASE(private_cond_returns_the_unlock_error, ALL)
 {
 	struct monitor *monitor = new_monitor("robust");

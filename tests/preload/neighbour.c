@@ -9,6 +9,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -89,28 +90,50 @@ CASE(locks_never_allocate, BY_SCRIPT)
 	}
 }
 
-static int wait_20_ms(struct monitor *monitor, clockid_t clock)
+static int wait_in_false_time(struct monitor *monitor, long microseconds)
 {
-	struct timespec soon = after_us(clock, 20 * MILLISECOND);
+	struct timespec deadline = after_us(CLOCK_REALTIME, microseconds);
 	int error;
 
 	OK(lock_take(&monitor->lock));
-	if (variant_is("sem"))
-		error = lock_timed(&monitor->lock, soon);
+	if (monitor->lock.family == SEM)
+		error = lock_timed(&monitor->lock, deadline);
 	else
-		error = pthread_cond_timedwait(&monitor->cond, &monitor->lock.mutex, &soon);
-	CHECK(has_passed(clock, soon));
+		error = pthread_cond_timedwait(&monitor->cond, &monitor->lock.mutex, &deadline);
+	CHECK(has_passed(CLOCK_REALTIME, deadline));
 	OK(lock_release(&monitor->lock));
 	return error;
 }
 
-/* The deadline is in the program's false time. Taken at face value, it is days off or long past. */
-CASE_FOR(deadline_in_false_time, BY_SCRIPT, "cond sem")
+/*
+ * The deadline is AQS_FALSE_US ahead on the program's false clock. Unless that clock's offset and
+ * rate are both followed, the wait ends early or takes hours.
+ */
+CASE_FOR(deadline_in_false_time, BY_SCRIPT, "default sem shared shared_sem")
 {
-	struct monitor *monitor = new_monitor(variant_is("sem") ? "sem" : "default");
+	const char *microseconds = getenv("AQS_FALSE_US");
+	static struct monitor monitor;
 
 	check_defined_by_neighbour("clock_gettime");
-	EQUAL(wait_20_ms(monitor, CLOCK_REALTIME), ETIMEDOUT);
+	CHECK(microseconds);
+	monitor_init(&monitor, variant(), variant_is("shared") ? "shared" : "default");
+	EQUAL(wait_in_false_time(&monitor, strtol(microseconds, NULL, 10)), ETIMEDOUT);
+}
+
+/* Prints how often a wrapper of lock calls saw an untimed one, and a timed one. */
+CASE_FOR(traced, BY_SCRIPT, "default shared")
+{
+	const atomic_long *locks = dlsym(RTLD_DEFAULT, "traced_locks");
+	const atomic_long *timed_locks = dlsym(RTLD_DEFAULT, "traced_timed_locks");
+	struct task *waiter;
+
+	CHECK(locks && timed_locks);
+	lock_init(&lock, variant());
+	OK(lock_take(&lock));
+	waiter = spawn_blocked(lock_pass_timed, &lock);
+	OK(lock_release(&lock));
+	OK(join(waiter));
+	printf("%ld %ld\n", *locks, *timed_locks);
 }
 
 /* Nothing would have shifted this deadline under glibc, so nothing may now. */

@@ -13,6 +13,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stddef.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
@@ -56,6 +57,13 @@ static void on_trap(void (*handler)(int, siginfo_t *, void *))
 	OK(sigaction(SIGSYS, &action, NULL));
 }
 
+static void install(const struct sock_fprog *program)
+{
+	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
+	    prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, program) != 0)
+		skip("needs seccomp filters");
+}
+
 /* Filters the calling thread: one action for the listed calls, another for the rest. */
 static void confine(const int *calls, int count, unsigned if_listed, unsigned otherwise)
 {
@@ -69,9 +77,27 @@ static void confine(const int *calls, int count, unsigned if_listed, unsigned ot
 		code[program.len++] = (struct sock_filter)BPF_STMT(BPF_RET, if_listed);
 	}
 	code[program.len++] = (struct sock_filter)BPF_STMT(BPF_RET, otherwise);
-	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
-	    prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) != 0)
-		skip("needs seccomp filters");
+	install(&program);
+}
+
+/*
+ * Stricter than systemd's MemoryDenyWriteExecute: from exec on, it is fatal to ask that a page
+ * become either executable or writable.
+ */
+CASE(starts_where_no_page_may_be_made_writable, CORE | PLAIN)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ, SYS_mprotect, 0, 3),
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args[2])),
+		BPF_JUMP(BPF_JMP | BPF_JSET, PROT_WRITE | PROT_EXEC, 0, 1),
+		BPF_STMT(BPF_RET, SECCOMP_RET_KILL_PROCESS),
+		BPF_STMT(BPF_RET, SECCOMP_RET_ALLOW),
+	};
+
+	install(&(struct sock_fprog){LENGTH(code), code});
+	OK(execl("/proc/self/exe", program_invocation_name,
+		 "deepbind/plugin_is_bound_like_the_host", NULL));
 }
 
 /* Zeroed objects, so that the first lock call of the process is made under the filter. */

@@ -30,7 +30,7 @@ static void use_every_family(void)
 	check_ping_pong(new_monitor("errorcheck"));
 }
 
-/* Runs before the constructor of any library, libc's included, so getenv() finds nothing yet. */
+/* Runs before libc's constructor. loader.sh has it run before the library's too. */
 static void before_everything(int argc, char **argv)
 {
 	const char *prefix = "startup/locked_before_libc_starts.";
@@ -126,7 +126,7 @@ static int contend(void *lock)
 	return 0;
 }
 
-/* Handlers registered this early run, in the child, before any that the library could register. */
+/* Handlers registered this early can run, in the child, before the library's own. */
 CASE(fork_handlers_of_a_dependency, ALL)
 {
 	early_waiter = spawn(queue_during_fork, &early);

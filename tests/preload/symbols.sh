@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # symbols.sh [PATTERN...] - the library exports what the target's libc does for its families, under
-# the same versions and defaults, and nothing else.
+# the same versions and defaults, and otherwise only a hook of AddressSanitizer's.
 
 # shellcheck source=tests/preload/harness/suite.bash
 source "$(dirname "$0")/harness/suite.bash"
@@ -9,12 +9,6 @@ source "$(dirname "$0")/harness/suite.bash"
 families='(__)?pthread_mutex_(init|destroy|lock|trylock|timedlock|clocklock|unlock)'
 families+='|(__)?pthread_(cond|rwlock|barrier)_[a-z]+|(mtx|cnd)_[a-z]+'
 families+='|sem_(init|destroy|wait|trywait|timedwait|clockwait|post|getvalue)'
-
-# Prints NAME@VERSION or NAME@@VERSION. The absolute symbols are the versions' own names.
-exports_of() {
-	readelf --wide --dyn-syms "$1" |
-		awk '$1 ~ /^[0-9]+:$/ && $5 != "LOCAL" && $7 != "UND" && $7 != "ABS" { print $8 }' | sort
-}
 
 dynamic_entries() { # TAG
 	readelf --wide --dynamic "$AQS_LIB" | sed -n "s/.*($1).*\[\(.*\)\]/\1/p"
@@ -26,7 +20,8 @@ exports_match_libc() {
 	# shellcheck disable=SC2086 # a compiler's name may carry options
 	libc=$(${AQS_CC:-cc} -print-file-name=libc.so.6)
 	expected=$(exports_of "$libc" | grep -E "^($families)@") || die "no such symbols in $libc"
-	diff --unified=0 --label libc --label libaqsshim <(echo "$expected") <(exports_of "$AQS_LIB")
+	diff --unified=0 --label libc --label libaqsshim <(echo "$expected") \
+		<(exports_of "$AQS_LIB" | grep -v '^__asan_default_options@')
 }
 
 has_its_soname() {

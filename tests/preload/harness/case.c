@@ -156,7 +156,7 @@ static void next_variant(const struct test_case *test, const char **variants, ch
 static void run(const struct test_case *test)
 {
 	/* The loader only warns about a preload it cannot use, and every case would then pass. */
-	EQUAL(is_in_shim((const void *)pthread_mutex_lock), !mode_is(PLAIN));
+	EQUAL(is_in_shim((const void *)pthread_mutex_unlock), !mode_is(PLAIN));
 	main_step = &latest_step;
 	CHECK(signal(SIGTERM, report_hang) != SIG_ERR);
 	test->run();

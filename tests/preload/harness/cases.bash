@@ -6,6 +6,8 @@
 source "$(dirname "${BASH_SOURCE[0]}")/suite.bash"
 
 cases=$AQS_BUILDDIR/tests/preload/cases
+# shellcheck disable=SC2034 # for the scripts that preload them
+libraries=$AQS_BUILDDIR/tests/preload/libraries/.libs
 
 run_cases() { # MODE
 	local program names name

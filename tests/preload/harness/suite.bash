@@ -42,6 +42,12 @@ in_mode() {
 	fi
 }
 
+# Prints NAME@VERSION or NAME@@VERSION. The absolute symbols are the versions' own names.
+exports_of() {
+	readelf --wide --dyn-syms "$1" |
+		awk '$1 ~ /^[0-9]+:$/ && $5 != "LOCAL" && $7 != "UND" && $7 != "ABS" { print $8 }' | sort
+}
+
 # The next four are for use inside a check, which runs in a subshell.
 die() {
 	echo "$*" >&2
