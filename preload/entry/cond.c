@@ -7,7 +7,7 @@
 static inline bool has_nobody_to_wake(pthread_cond_t *cond)
 {
 	return settings_direct(FAMILY_COND) && cond_is_private(cond) &&
-	       !aqs_cond_has_waiters(as_cond(cond));
+	       !aqs_cond_may_have_waiters(as_cond(cond));
 }
 
 DETOURED(pthread_cond_init, (pthread_cond_t * cond, const pthread_condattr_t *attributes), cond,

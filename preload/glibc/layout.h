@@ -49,7 +49,7 @@ OVERLAYS(struct aqs_mutex, kind, pthread_mutex_t, __kind);
 OVERLAYS(struct aqs_rwlock, sync.host[0], pthread_rwlock_t, __cur_writer);
 OVERLAYS(struct aqs_rwlock, sync.host[1], pthread_rwlock_t, __shared);
 OVERLAYS(struct aqs_rwlock, kind, pthread_rwlock_t, __flags);
-_Static_assert(offsetof(struct aqs_sync, cancelled) == COND_FLAGS_NEW, "a reference is even");
+_Static_assert(offsetof(struct aqs_sync, host[5]) == COND_FLAGS_NEW, "the new flags stay zero");
 _Static_assert(sizeof(struct aqs_cond) <= COND_FLAGS_OLD, "the old flags stay zero");
 _Static_assert(offsetof(struct aqs_sync, host[0]) == SEM_SHARED, "a semaphore leaves it zero");
 _Static_assert(offsetof(struct aqs_sync, host[1]) == BARRIER_SHARED, "a barrier leaves it zero");

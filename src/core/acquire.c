@@ -2,18 +2,20 @@
 /*
  * acquire.c - the one acquire loop.
  *
- *   give way --> compete --> enqueue --> SIGNAL, and look once more --> park
- *                   ^                                                    |
- *                   +---------------------- WOKEN -----------------------+--> GRANTED
+ *   give way --> compete --> enqueue --> SIGNAL --> try once more --> park
+ *                   ^                                                  |
+ *                   +---------------------- WOKEN ---------------------+
  *
- * Looking once more is aqs_update()'s doing: if the write that sets SIGNAL finds
- * room, this thread serves the queue as the release it missed would have.
+ * In fair mode nobody competes: a node keeps its place, and only the first tries.
+ *
+ * A signal handler may jump out of a semaphore's wait at any instruction, and
+ * give_up() then runs. So `units` never claims more than the state really holds:
+ * a unit left behind costs a look at the queue, and one taken twice a wake-up.
  */
 #include "core/acquire.h"
 
 #include <errno.h>
 
-#include "core/pool.h"
 #include "core/queue.h"
 #include "core/release.h"
 #include "core/state.h"
@@ -24,78 +26,120 @@ struct waiter {
 	struct aqs_request *request;
 	struct aqs_node *node;
 	struct aqs_patience patience;
+	unsigned priority;
 	uint64_t units;  /* what we have added to the state */
 	uint64_t signal; /* the SIGNAL bits that we are on duty to set */
-	bool woken;      /* we hold a wake-up, to use or to pass on */
-	bool queued;
+	uint64_t left;   /* the state as we left it by acquiring */
+	bool woken;
 	bool signalled; /* back from a condition, without having been transferred */
 };
 
-/* Fails if any of the `blockers` is set. Success takes back `units`, and sets `signal`. */
-static inline bool try_once(struct aqs_request *request, uint64_t blockers, uint64_t units,
-			    uint64_t signal)
+/* Acquires, and makes the change by the same write. Fails if any of the `blockers` is set. */
+static inline bool try_once(const struct aqs_request *request, uint64_t blockers,
+			    const struct aqs_change *change, uint64_t *state)
 {
+	const struct aqs_policy *policy = request->policy;
 	uint64_t word = aqs_state_load(request->sync);
-	uint64_t state;
 
 	do {
-		state = aqs_state_decode(request->policy, word);
-		if (state & blockers)
+		*state = aqs_state_decode(policy, word);
+		if ((*state & blockers) || !policy->try_acquire(state, request->mode))
 			return false;
-		request->result =
-			request->policy->try_acquire(request->sync, &state, request->mode);
-		if (!request->result)
-			return false;
-		state = ((state - units) & ~AQS_WANTED) | signal;
-		/* BUSY's holder must not clear our SIGNAL unseen. */
-		if ((state & AQS_BUSY) && signal)
-			state |= AQS_PROPAGATE;
+		*state = aqs_state_uncount(policy, *state, change->uncount);
+		*state = (*state & ~(AQS_WANTED | change->clear)) | change->set;
 		/* Acquire: pairs with the release of whoever made room; see state.h. */
-	} while (!aqs_state_swap(request->sync, request->policy, &word, state,
-				 memory_order_acquire));
+	} while (!aqs_state_swap(request->sync, policy, &word, *state, memory_order_acquire));
 	return true;
+}
+
+static inline bool try_unless(const struct aqs_request *request, uint64_t blockers)
+{
+	uint64_t state;
+
+	return try_once(request, blockers, &(struct aqs_change){0}, &state);
 }
 
 bool aqs_try_acquire(struct aqs_sync *sync, const struct aqs_policy *policy, enum aqs_mode mode)
 {
-	struct aqs_request request = {.sync = sync, .policy = policy, .mode = mode};
-
-	return try_once(&request, 0, 0, 0);
+	return try_unless(&(struct aqs_request){.sync = sync, .policy = policy, .mode = mode}, 0);
 }
 
-static bool barge(struct waiter *waiter)
+static uint64_t disown_units(struct waiter *waiter)
 {
-	return try_once(waiter->request, 0, waiter->units, waiter->signal);
+	uint64_t units = waiter->units;
+
+	waiter->units = 0;
+	atomic_signal_fence(memory_order_seq_cst);
+	return units;
 }
 
-static uint64_t peek(const struct aqs_request *request)
+static bool take(struct waiter *waiter, uint64_t clear)
 {
-	return aqs_state_decode(request->policy, aqs_state_load(request->sync));
+	const struct aqs_change change = {
+		.uncount = disown_units(waiter), .clear = clear, .set = waiter->signal};
+
+	if (try_once(waiter->request, 0, &change, &waiter->left))
+		return true;
+	waiter->units = change.uncount;
+	return false;
 }
 
-static bool has_room(const struct aqs_request *request)
+static aqs_key key_of(const struct aqs_request *request)
 {
-	uint64_t state = peek(request);
+	return aqs_lock_key(request->sync, request->policy, request->mode);
+}
 
-	return request->policy->try_acquire(request->sync, &state, request->mode);
+bool aqs_has_waiter(const struct aqs_sync *sync, const struct aqs_policy *policy,
+		    enum aqs_mode mode)
+{
+	struct aqs_visit visit;
+	bool more = aqs_queue_first(&visit, aqs_lock_key(sync, policy, mode));
+
+	while (more && visit.mode != mode)
+		more = aqs_queue_next(&visit);
+	return more;
+}
+
+/* The SIGNAL bits that those who are queued may need. */
+static uint64_t signals_due(const struct aqs_request *request)
+{
+	struct aqs_visit visit;
+
+	if (aqs_queue_first(&visit, aqs_key_of(request->sync, AQS_LOCK_QUEUE)) ||
+	    (request->policy->order != AQS_BY_ARRIVAL &&
+	     aqs_queue_first(&visit, aqs_key_of(request->sync, AQS_SECOND_QUEUE))))
+		return request->policy->modes;
+	return 0;
+}
+
+/* Sets the flags, and counts this thread among the waiters if it is not yet. */
+static void announce(struct waiter *waiter, uint64_t flags)
+{
+	const struct aqs_request *request = waiter->request;
+	uint64_t units = request->policy->waiter_unit[request->mode];
+	uint64_t word = aqs_state_load(request->sync);
+	uint64_t state;
+
+	/* Release: pairs with the acquire in aqs_change(), and shows it our node. Acquire: if
+	 * that came first instead, we see the room that it made and any node that left. */
+	do {
+		state = aqs_state_decode(request->policy, word);
+		/* The count is gone if the object has been initialised again. */
+		state = (aqs_state_uncount(request->policy, state, waiter->units) + units) | flags;
+	} while (!aqs_state_swap(request->sync, request->policy, &word, state,
+				 memory_order_acq_rel));
+	waiter->units = units;
 }
 
 static void ask_to_go_next(const struct aqs_request *request)
 {
-	uint64_t word = aqs_state_load(request->sync);
-	uint64_t state;
-
 	/* Relaxed: the bit is advice, and hands nothing over. */
-	do {
-		state = aqs_state_decode(request->policy, word);
-	} while (!(state & AQS_WANTED) &&
-		 !aqs_state_swap(request->sync, request->policy, &word, state | AQS_WANTED,
-				 memory_order_relaxed));
+	atomic_fetch_or_explicit(&request->sync->state, AQS_WANTED, memory_order_relaxed);
 }
 
 static bool compete(struct waiter *waiter)
 {
-	while (!barge(waiter)) {
+	while (!take(waiter, 0)) {
 		if (aqs_patience_is_overtaken(&waiter->patience))
 			ask_to_go_next(waiter->request);
 		if (!aqs_patience_poll(&waiter->patience))
@@ -104,96 +148,56 @@ static bool compete(struct waiter *waiter)
 	return true;
 }
 
-/* Counts this thread among the waiters, if it is not yet, and asks to be served. */
-static void announce(struct waiter *waiter, uint64_t flags)
+static void arm(const struct waiter *waiter)
 {
-	const struct aqs_request *request = waiter->request;
-	uint64_t units = request->policy->waiter_unit[request->mode];
+	aqs_node_arm(waiter->node, aqs_queue_draw_ticket(key_of(waiter->request)));
+}
+
+static void enqueue(const struct waiter *waiter)
+{
+	const struct aqs_place place = {.key = key_of(waiter->request),
+					.mode = waiter->request->mode,
+					.rank = aqs_rank(waiter->priority),
+					.in_front = waiter->woken};
+
+	arm(waiter);
+	aqs_queue_add(waiter->node, place);
+}
+
+void aqs_discard_node(struct aqs_node **pointer)
+{
+	struct aqs_node *node = *pointer;
+
+	if (!node)
+		return;
+	aqs_queue_remove(node);
+	*pointer = NULL;
+	atomic_signal_fence(memory_order_seq_cst);
+	aqs_pool_put(node);
+}
+
+/* Ends a wait without acquiring, and passes on any wake-up and any duty that it was given. */
+static void give_up(void *argument)
+{
+	struct waiter *waiter = argument;
+	struct aqs_request *request = waiter->request;
+
+	if (waiter->node)
+		aqs_node_stop(waiter->node);
+	aqs_discard_node(&waiter->node);
+
 	const struct aqs_change change = {
-		.add = units - waiter->units,
-		.set = flags | waiter->signal | aqs_signal_bit(request->mode),
-	};
+		.uncount = disown_units(waiter), .clear = AQS_WANTED, .set = signals_due(request)};
 
 	aqs_update(request->sync, request->policy, &change);
-	waiter->units = units;
-}
-
-static void enqueue(struct waiter *waiter)
-{
-	struct aqs_node *node = waiter->node;
-
-	aqs_node_aim(node, waiter->request);
-	node->traits = waiter->woken ? AQS_RETURNING : 0;
-	if (waiter->woken && aqs_patience_is_starving(&waiter->patience))
-		node->traits |= AQS_STARVING;
-	aqs_node_prepare(node, AQS_QUEUED);
-	aqs_queue_add(waiter->request->sync, node);
-	waiter->queued = true;
-	announce(waiter, 0);
-}
-
-static void note_wake_up(struct waiter *waiter)
-{
-	waiter->queued = false;
-	waiter->woken = true;
-	waiter->signal = waiter->node->on_duty ? AQS_SIGNALS : 0;
-}
-
-/*
- * Ends a wait without acquiring, and passes on whatever it was given. Only if
- * `keep_grant` may it turn out to have acquired after all, and return true.
- */
-static bool give_up(struct waiter *waiter, bool keep_grant)
-{
-	struct aqs_request *request = waiter->request;
-	struct aqs_node *node = waiter->node;
-	struct aqs_change pass_on = {.add = -waiter->units, .set = AQS_SIGNALS};
-	enum aqs_phase phase =
-		node && waiter->queued ? aqs_node_withdraw(node, AQS_QUEUED) : AQS_RUNNING;
-	bool owes = waiter->woken || waiter->units || phase != AQS_RUNNING;
-
-	waiter->queued = false;
-	waiter->woken = false;
-	waiter->units = 0;
-	if (phase == AQS_CANCELLED) {
-		waiter->node = NULL;
-		aqs_leave_queue(node);
-		return false;
-	}
-	if (phase == AQS_GRANTED) {
-		request->result = node->result;
-		if (keep_grant)
-			return true;
-		pass_on.transition = request->policy->try_release[request->mode];
-		pass_on.add = 0;
-	}
-	if (owes)
-		aqs_update(request->sync, request->policy, &pass_on);
-	return false;
-}
-
-static void free_node(struct waiter *waiter)
-{
-	struct aqs_node *node = waiter->node;
-
-	waiter->node = NULL;
-	if (node)
-		aqs_pool_put(node);
-}
-
-static void unwound(void *argument)
-{
-	give_up(argument, false);
-	free_node(argument);
 }
 
 int aqs_nap(const struct aqs_request *request)
 {
-	uint64_t until = aqs_os_now() + NAP_NS;
-	const struct aqs_deadline soon = {
-		CLOCK_MONOTONIC, {(time_t)(until / 1000000000), (long)(until % 1000000000)}};
-	_Atomic uint32_t nobody_wakes = 0;
-	int error = aqs_os_futex_wait(&nobody_wakes, 0, &soon, request->cancellable);
+	const struct aqs_deadline soon = aqs_deadline_at(aqs_os_now() + NAP_NS);
+	struct aqs_bell silent = {0};
+	int error = request->cancellable ? aqs_os_await_bell(&silent, &soon)
+					 : aqs_os_futex_wait(&silent.rung, 0, &soon);
 
 	/* The kernel restarts no timed wait, so an untimed call cannot tell if EINTR is due. */
 	if (error == EINTR && request->interruptible && request->deadline)
@@ -201,35 +205,93 @@ int aqs_nap(const struct aqs_request *request)
 	return aqs_os_deadline_passed(request->deadline) ? ETIMEDOUT : 0;
 }
 
-static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
+static void note_wake_up(struct waiter *waiter)
 {
-	while (!waiter->node && !(waiter->node = aqs_pool_get())) {
-		announce(waiter, request->policy->napping_flag);
+	aqs_queue_remove(waiter->node);
+	waiter->woken = true;
+	waiter->signal = signals_due(waiter->request);
+}
 
-		int error = aqs_nap(request);
-
-		if (error)
-			return give_up(waiter, false) ? 0 : error;
-		if (try_once(request, AQS_BUSY, waiter->units, 0))
-			return 0;
-	}
+static int wait_to_compete(struct waiter *waiter, struct aqs_request *request)
+{
 	for (;;) {
-		enum aqs_phase phase;
+		bool starving = waiter->woken && aqs_patience_is_starving(&waiter->patience);
 
 		enqueue(waiter);
+		announce(waiter, aqs_signal_bit(request->mode) | waiter->signal |
+					 (starving ? AQS_WANTED : 0));
+		if (take(waiter, 0))
+			return 0;
 
-		int error = aqs_node_await(waiter->node, request, &waiter->patience, &phase);
+		int error = aqs_node_await(waiter->node, request, &waiter->patience);
 
 		if (error)
-			return give_up(waiter, error == ETIMEDOUT) ? 0 : error;
-		if (phase == AQS_GRANTED) {
-			request->result = waiter->node->result;
-			return 0;
-		}
+			return error;
+		aqs_node_stop(waiter->node);
 		note_wake_up(waiter);
 		aqs_patience_renew(&waiter->patience);
 		if (compete(waiter))
 			return 0;
+	}
+}
+
+/* The last in the queue clears SIGNAL, and pass_turn() looks again in case it was not. */
+static bool take_in_turn(struct waiter *waiter)
+{
+	struct aqs_visit visit;
+
+	return aqs_queue_first(&visit, key_of(waiter->request)) && visit.node == waiter->node &&
+	       take(waiter, aqs_queue_next(&visit) ? 0 : AQS_SIGNALS);
+}
+
+static int wait_in_turn(struct waiter *waiter, struct aqs_request *request)
+{
+	if (!waiter->woken)
+		enqueue(waiter);
+	for (;;) {
+		if (waiter->woken)
+			arm(waiter);
+		announce(waiter, aqs_signal_bit(request->mode));
+		if (take_in_turn(waiter))
+			return 0;
+
+		int error = aqs_node_await(waiter->node, request, &waiter->patience);
+
+		if (error)
+			return error;
+		waiter->woken = true;
+	}
+}
+
+static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
+{
+	while (!waiter->node && !(waiter->node = aqs_pool_get())) {
+		announce(waiter, 0);
+
+		int error = aqs_nap(request);
+
+		if (error || take(waiter, 0))
+			return error;
+	}
+	return aqs_in_fair_mode() ? wait_in_turn(waiter, request)
+				  : wait_to_compete(waiter, request);
+}
+
+/* Having acquired from the queue, sees to those who are still in it. */
+static void pass_turn(const struct waiter *waiter)
+{
+	const struct aqs_request *request = waiter->request;
+
+	if (aqs_in_fair_mode()) {
+		const struct aqs_change again = {.set = signals_due(request)};
+
+		if (again.set)
+			aqs_update(request->sync, request->policy, &again);
+	} else if (waiter->signal && !request->policy->counted_bits &&
+		   aqs_state_has_room(request->policy, waiter->left, request->mode)) {
+		/* Waking us may have cost the releaser its CPU, with others still asleep. */
+		aqs_wake((struct aqs_opening){request->sync, request->policy, waiter->left},
+			 AQS_FAN_OUT);
 	}
 }
 
@@ -239,16 +301,18 @@ static __attribute__((noinline)) int block(struct waiter *waiter)
 	bool cancellable = request->cancellable;
 	struct aqs_region region;
 
-	aqs_os_region_enter(&region, unwound, waiter);
+	aqs_os_region_enter(&region, give_up, waiter);
 	request->cancellable |= region.asynchronous;
 
 	int error = wait_in_queue(waiter, request);
 
 	request->cancellable = cancellable;
-	waiter->queued = false;
-	waiter->woken = false;
-	waiter->units = 0;
-	free_node(waiter);
+	if (error) {
+		give_up(waiter);
+	} else {
+		aqs_discard_node(&waiter->node);
+		pass_turn(waiter);
+	}
 	aqs_os_region_leave(&region);
 	return error;
 }
@@ -259,10 +323,11 @@ static void give_way(struct waiter *waiter)
 	const struct aqs_request *request = waiter->request;
 	struct aqs_patience *patience = &waiter->patience;
 
-	while ((peek(request) & AQS_WANTED) && aqs_patience_step_aside(patience))
+	while ((aqs_state_load(request->sync) & AQS_WANTED) && aqs_has_room(request) &&
+	       aqs_patience_step_aside(patience))
 		continue;
 	/* A signaller is not new to the lock, so has no first section to be timed. */
-	while (!waiter->signalled && !has_room(request) && aqs_patience_sit_out(patience))
+	while (!waiter->signalled && !aqs_has_room(request) && aqs_patience_sit_out(patience))
 		continue;
 	aqs_patience_concede(patience);
 }
@@ -271,11 +336,13 @@ static void give_way(struct waiter *waiter)
 static int contend(struct waiter *waiter)
 {
 	struct aqs_request *request = waiter->request;
-	bool fair = aqs_is_fair(request->policy);
+	bool fair = aqs_in_fair_mode();
 	int error = 0;
 
+	waiter->priority = aqs_os_priority();
 	/* Threads that polled would be served in no order, so fair ones watch their nodes. */
-	aqs_patience_begin(&waiter->patience, request->sync, fair ? NULL : request->turns);
+	aqs_patience_begin(&waiter->patience, request->sync, fair ? NULL : request->turns,
+			   waiter->priority);
 	if (!fair && request->turns)
 		give_way(waiter);
 	if (fair || !compete(waiter))
@@ -286,11 +353,11 @@ static int contend(struct waiter *waiter)
 
 int aqs_acquire(struct aqs_request *request)
 {
-	if (try_once(request, aqs_prior_claims(aqs_is_fair(request->policy)), 0, 0))
+	if (try_unless(request, aqs_prior_claims(aqs_in_fair_mode())))
 		return 0;
 	/* A call that may not block is a try, and like one ignores the queue. */
 	if (aqs_os_deadline_passed(request->deadline))
-		return try_once(request, 0, 0, 0) ? 0 : ETIMEDOUT;
+		return try_unless(request, 0) ? 0 : ETIMEDOUT;
 
 	struct waiter waiter = {.request = request};
 
@@ -302,18 +369,19 @@ void aqs_acquire_signalled(struct aqs_request *request)
 	struct waiter waiter = {.request = request, .signalled = true};
 
 	/* No first try: the signaller may be in the middle of a run that is best left unbroken. */
-	if (aqs_is_fair(request->policy))
+	if (aqs_in_fair_mode())
 		aqs_acquire(request);
 	else
 		contend(&waiter);
 }
 
-void aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node)
+void aqs_acquire_transferred(struct aqs_request *request, struct aqs_node *node)
 {
-	struct waiter waiter = {.request = request, .node = node};
+	struct waiter waiter = {.request = request, .node = node, .woken = true};
 
-	note_wake_up(&waiter);
-	if (!barge(&waiter))
+	if (!aqs_in_fair_mode())
+		note_wake_up(&waiter);
+	if (aqs_in_fair_mode() || !take(&waiter, 0))
 		contend(&waiter);
-	free_node(&waiter);
+	aqs_discard_node(&waiter.node);
 }

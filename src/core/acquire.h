@@ -10,8 +10,11 @@
 /* aqs_acquire(), untimed, for a thread that has just left a condition without a transfer. */
 void aqs_acquire_signalled(struct aqs_request *request);
 
-/* The same for one whose node was transferred, and then WOKEN. Frees the node. */
-void aqs_acquire_woken(struct aqs_request *request, struct aqs_node *node);
+/* The same for one whose node was transferred, and has been stopped. Frees the node. */
+void aqs_acquire_transferred(struct aqs_request *request, struct aqs_node *node);
+
+/* Takes a stopped node off its queue, frees it, and clears the pointer. That may be NULL. */
+void aqs_discard_node(struct aqs_node **node);
 
 /*
  * How a thread waits when it can get no node, and so cannot be woken: it sleeps

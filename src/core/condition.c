@@ -1,88 +1,71 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/*
- * condition.c - see condition.h.
- *
- * Lifetime: once its node is claimed a waiter never touches the condition
- * again, for it may be gone. One that withdraws does touch it, and stays in the
- * policy's count of waiters until its last touch, for destroy to wait on.
- */
+/* condition.c - see condition.h. */
 #include "core/condition.h"
 
 #include <errno.h>
 
 #include "core/acquire.h"
-#include "core/pool.h"
 #include "core/process.h"
-#include "core/queue.h"
 #include "core/release.h"
 
 struct waiter {
 	const struct aqs_request *request;
 	const struct aqs_guard *guard;
-	struct aqs_node *node; /* NULL once withdrawn */
-	enum aqs_phase phase;  /* CONDITION until the wait is decided */
+	aqs_key key;
+	struct aqs_node *node; /* may be NULL */
+	uint64_t status;       /* as the wait ended */
 	bool unlocked;
 };
 
-static void enqueue(const struct waiter *waiter)
+static void enqueue(const struct waiter *waiter, unsigned priority)
 {
-	const struct aqs_request *request = waiter->request;
-	const struct aqs_change count = {.add = request->policy->waiter_unit[request->mode]};
+	const struct aqs_place place = {.key = waiter->key, .rank = aqs_rank(priority)};
 	struct aqs_node *node = waiter->node;
+	/* A real-time thread is not transferred, lest it wait for its signaller's pin. */
+	bool movable = waiter->guard->reacquire && !priority;
 
-	/* Counted first, so that no claim finds a node that the count lacks. A
-	 * signaller that has to see the node learns of it through the lock. */
-	aqs_update(request->sync, request->policy, &count);
-	aqs_node_aim(node, request);
-	node->traits = 0;
 	node->transfer_to = waiter->guard->reacquire;
-	aqs_node_prepare(node, AQS_CONDITION);
-	aqs_queue_add(request->sync, node);
+	/* Release: see table.h. A signaller that has to find the node learns of it by the lock. */
+	atomic_store_explicit(&node->origin, waiter->key, memory_order_release);
+	aqs_node_arm(node, aqs_queue_draw_ticket(waiter->key) | (movable ? AQS_MOVABLE : 0));
+	aqs_queue_add(node, place);
 }
 
-/* Stops waiting. Returns false if a signal came first; a transferred node then waits its turn. */
-static bool withdraw(struct waiter *waiter)
+/* Returns whether a signal came first. A transferred node stays where it is. */
+static bool stop(struct waiter *waiter)
 {
-	if (waiter->node && waiter->phase == AQS_CONDITION) {
-		waiter->phase = aqs_node_withdraw(waiter->node, AQS_CONDITION);
-		if (waiter->phase == AQS_CANCELLED) {
-			aqs_leave_queue(waiter->node);
-			waiter->node = NULL;
-		}
-	}
-	return !waiter->node;
+	if (!waiter->node)
+		return false;
+	waiter->status = aqs_node_stop(waiter->node);
+	if (!(waiter->status & AQS_MOVED))
+		aqs_discard_node(&waiter->node);
+	return waiter->status & (AQS_WOKEN | AQS_MOVED);
 }
 
-/*
- * Withdraws, and makes good any signal that was taken. The condition may be
- * gone, so its waiters are found through the pool, and all are woken: they
- * cannot be told apart from there, and POSIX allows a spurious wake-up.
- */
+/* Waking us may have cost the broadcaster its CPU, with others still asleep. */
+static void propagate(const struct waiter *waiter)
+{
+	if ((waiter->status & (AQS_BROADCAST | AQS_MOVED | AQS_GATED)) == AQS_BROADCAST)
+		aqs_broadcast(waiter->key, waiter->status & ~AQS_FLAGS, AQS_FAN_OUT);
+}
+
+/* Stops, and makes good any signal that was taken. */
 static void abandon(struct waiter *waiter)
 {
-	struct aqs_node *node;
-	uint32_t cursor = 0;
-
-	if (!withdraw(waiter))
-		while ((node = aqs_pool_next(&cursor)))
-			aqs_node_nudge(node, waiter->request->sync);
+	if (stop(waiter) && !(waiter->status & AQS_BROADCAST))
+		aqs_signal(waiter->key);
 }
 
 static int relock(struct waiter *waiter)
 {
 	const struct aqs_guard *guard = waiter->guard;
-	struct aqs_node *node = waiter->node;
-	bool transferred = node && (node->traits & AQS_TRANSFERRED);
 
 	waiter->unlocked = false;
-	aqs_self.transfers += transferred;
-	if (transferred && waiter->phase != AQS_GRANTED) {
-		aqs_acquire_woken(guard->reacquire, node);
-	} else {
-		if (node)
-			aqs_pool_put(node);
-		if (guard->reacquire && !transferred)
-			aqs_acquire_signalled(guard->reacquire);
+	if (waiter->node) {
+		aqs_self.transfers++;
+		aqs_acquire_transferred(guard->reacquire, waiter->node);
+	} else if (guard->reacquire) {
+		aqs_acquire_signalled(guard->reacquire);
 	}
 	return guard->relock(guard->lock);
 }
@@ -97,38 +80,44 @@ static void unwound(void *argument)
 	}
 }
 
-static int wait_for_signal(struct waiter *waiter)
+static int wait_for_signal(struct waiter *waiter, unsigned priority)
 {
 	struct aqs_patience patience;
+	uint64_t parks = aqs_self.parks;
 
-	aqs_patience_begin(&patience, waiter->request->sync, NULL);
+	aqs_patience_begin(&patience, waiter->request->sync, NULL, priority);
 
-	int error = aqs_node_await(waiter->node, waiter->request, &patience, &waiter->phase);
+	int error = aqs_node_await(waiter->node, waiter->request, &patience);
 
 	aqs_patience_end(&patience, !error);
-	return error && withdraw(waiter) && error == ETIMEDOUT ? ETIMEDOUT : 0;
+	if (!stop(waiter))
+		return error;
+	if (aqs_self.parks != parks)
+		propagate(waiter);
+	return 0;
 }
 
 static int unlock_wait_relock(struct waiter *waiter)
 {
 	bool expired = aqs_os_deadline_passed(waiter->request->deadline);
+	unsigned priority = aqs_os_priority();
 
 	if (!expired)
 		waiter->node = aqs_pool_get();
 	if (waiter->node)
-		enqueue(waiter);
+		enqueue(waiter, priority);
+	else if (waiter->request->together)
+		return ENOMEM;
 
 	int error = waiter->guard->unlock(waiter->guard->lock);
 
 	if (error) {
 		abandon(waiter);
-		if (waiter->node)
-			aqs_pool_put(waiter->node);
 		return error;
 	}
 	waiter->unlocked = true;
 	if (waiter->node)
-		error = wait_for_signal(waiter);
+		error = wait_for_signal(waiter, priority);
 	else
 		error = expired ? ETIMEDOUT : aqs_nap(waiter->request);
 
@@ -139,7 +128,9 @@ static int unlock_wait_relock(struct waiter *waiter)
 
 int aqs_await(const struct aqs_request *request, const struct aqs_guard *guard)
 {
-	struct waiter waiter = {.request = request, .guard = guard, .phase = AQS_CONDITION};
+	struct waiter waiter = {.request = request,
+				.guard = guard,
+				.key = aqs_condition_key(request->sync, request->together)};
 	struct aqs_region region;
 
 	aqs_os_region_enter(&region, unwound, &waiter);

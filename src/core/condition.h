@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * condition.h - waiting on one synchronizer while another is let go.
+ * condition.h - waiting to be signalled while a lock is let go.
  *
- * A condition is a synchronizer whose shared nodes are in phase CONDITION. Its
- * policy decides when they are admitted, and must be always_fair; admitting one
- * transfers it to the lock's queue, where its thread sleeps on.
+ * A condition is a queue and nothing more, so a waiter never touches the object.
  */
 #ifndef AQS_CORE_CONDITION_H
 #define AQS_CORE_CONDITION_H
 
-#include "core/sync.h"
+#include "core/signal.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -19,13 +17,22 @@ struct aqs_guard {
 	int (*unlock)(void *lock);
 	/* Runs last. With `reacquire`, the core has acquired by then; without, this must. */
 	int (*relock)(void *lock);
-	/* An untimed request for the lock, or NULL if a node cannot be transferred to it. */
+	/* An untimed request for the lock, or NULL if a node cannot be transferred to it.
+	 * With one, `unlock` must not fail. */
 	struct aqs_request *reacquire;
 };
 
+/* Waits that end together are a barrier's. */
+static inline aqs_key aqs_condition_key(const struct aqs_sync *sync, bool together)
+{
+	return aqs_key_of(sync, together ? AQS_BARRIER_QUEUE : AQS_CONDITION_QUEUE);
+}
+
 /*
  * Returns unlock's error, without having waited. Otherwise holds the lock again,
- * even when cancelled, and returns relock's error, ETIMEDOUT or 0.
+ * even when cancelled, and returns relock's error, ETIMEDOUT or 0. The request
+ * needs no policy. A wait that is `together` never ends unsignalled: if there is
+ * no node for it, it returns ENOMEM at once.
  */
 int aqs_await(const struct aqs_request *request, const struct aqs_guard *guard);
 

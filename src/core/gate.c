@@ -26,8 +26,7 @@ uint32_t aqs_gate_ticket(const struct aqs_sync *sync)
 
 int aqs_gate_wait(const struct aqs_request *request, uint32_t ticket)
 {
-	return aqs_os_futex_wait(gate_of(request->sync), ticket, request->deadline,
-				 request->cancellable);
+	return aqs_os_futex_wait(gate_of(request->sync), ticket, request->deadline);
 }
 
 void aqs_gate_open(const struct aqs_sync *sync)

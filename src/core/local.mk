@@ -21,10 +21,12 @@ core_algorithm_sources = \
 	src/core/queue.h \
 	src/core/release.c \
 	src/core/release.h \
-	src/core/serve.c \
-	src/core/serve.h \
+	src/core/signal.c \
+	src/core/signal.h \
 	src/core/state.h \
 	src/core/sync.h \
+	src/core/table.c \
+	src/core/table.h \
 	src/sync/barrier.c \
 	src/sync/barrier.h \
 	src/sync/bias.c \

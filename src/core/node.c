@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * node.c - the status word of node.h.
+ * node.c - the status word of node.h, and the bell.
  *
- * Orderings. Unpinning is a release, and the waiter's loads are acquires: they
- * hand over the plain fields and, with a grant, the lock. Pinning is an acquire
- * for a recall, which pairs with the previous unpin; a claim needs no order,
- * because the queue has already published the node to BUSY's holder.
+ * Orderings. Waking and unpinning are releases, and pair with the acquires of
+ * the waiter as it stops or arms the node again: it then sees what the waker
+ * did before. Pinning is an acquire, and pairs with the release that armed the
+ * node, for `transfer_to`. Whether a bell must be rung is settled by the order
+ * of the swaps on the status alone, so those that set PARKED are relaxed.
  */
 #include "core/node.h"
 
@@ -14,208 +15,148 @@
 #include "core/gate.h"
 #include "core/process.h"
 
-#define PHASE  7U
-#define PARKED 8U /* the waiter may be in the kernel; stays until it takes the outcome */
-#define NUDGED 16U
-#define PIN    32U /* at most two at once: a signaller's and a server's */
-#define PINS   (3 * PIN)
-#define GATED  128U /* it may be asleep at its gate instead, unless it is PARKED too */
-
-static enum aqs_phase phase_of(uint32_t status)
-{
-	return (enum aqs_phase)(status & PHASE);
-}
-
-static bool has_outcome(uint32_t status)
-{
-	return !(status & PINS) &&
-	       (phase_of(status) == AQS_WOKEN || phase_of(status) == AQS_GRANTED);
-}
-
-static uint32_t peek(const struct aqs_node *node)
+static uint64_t peek(const struct aqs_node *node)
 {
 	return atomic_load_explicit(&node->status, memory_order_relaxed);
 }
 
-/* Acquire: pairs with the release in aqs_node_unpin(). */
-static uint32_t watch(const struct aqs_node *node)
+/* Either way, *status is then what the node holds. */
+static inline __attribute__((always_inline)) bool swap(struct aqs_node *node, uint64_t *status,
+						       uint64_t to, memory_order order)
 {
-	return atomic_load_explicit(&node->status, memory_order_acquire);
+	if (!atomic_compare_exchange_strong_explicit(&node->status, status, to, order,
+						     memory_order_relaxed))
+		return false;
+	*status = to;
+	return true;
 }
 
-static inline __attribute__((always_inline)) bool swap(struct aqs_node *node, uint32_t from,
-						       uint32_t to, memory_order order)
+static bool ring(struct aqs_bell *bell)
 {
-	return atomic_compare_exchange_strong_explicit(&node->status, &from, to, order,
-						       memory_order_relaxed);
+	/* Release: pairs with the acquire in await_bell(), or with glibc's. An exchange, so
+	 * that a late ring does not cut off the one that matters. */
+	atomic_exchange_explicit(&bell->rung, 1, memory_order_release);
+	return aqs_os_futex_wake(&bell->rung);
 }
 
-void aqs_node_aim(struct aqs_node *node, const struct aqs_request *request)
+/* The ring may be a late one, meant for an earlier wait. */
+static int await_bell(struct aqs_bell *bell, const struct aqs_deadline *deadline, bool cancellable)
 {
-	atomic_store_explicit(&node->sync, request->sync, memory_order_relaxed);
-	node->policy = request->policy;
-	node->mode = (uint8_t)request->mode;
-	node->transfer_to = NULL;
-	node->on_duty = false;
-}
-
-void aqs_node_prepare(struct aqs_node *node, enum aqs_phase phase)
-{
-	/* Relaxed: published by the release in aqs_queue_add(). */
-	atomic_store_explicit(&node->status, phase, memory_order_relaxed);
-}
-
-/*
- * Only a PARKED node can be recalled, so any other outcome is final as it
- * stands. Acquire: a whole recall may have come and gone since `status` was
- * read; pairs with the release in aqs_node_unpin().
- */
-static bool take_outcome(struct aqs_node *node, uint32_t status)
-{
-	return has_outcome(status) &&
-	       (!(status & PARKED) || swap(node, status, AQS_RUNNING, memory_order_acquire));
-}
-
-static int park(struct aqs_node *node, uint32_t status, const struct aqs_deadline *deadline,
-		bool cancellable)
-{
-	/* Relaxed: the unpin either sees PARKED or makes this swap fail. */
-	if (has_outcome(status) ||
-	    (!(status & PARKED) && !swap(node, status, status | PARKED, memory_order_relaxed)))
-		return 0;
 	aqs_self.parks++;
-	return aqs_os_futex_wait(&node->status, status | PARKED, deadline, cancellable);
+	if (cancellable)
+		return aqs_os_await_bell(bell, deadline);
+
+	int error = aqs_os_futex_wait(&bell->rung, 0, deadline);
+
+	/* Acquire: pairs with the release in ring(), so that we see why it rang. */
+	atomic_exchange_explicit(&bell->rung, 0, memory_order_acquire);
+	return error;
 }
 
-/* Once in a wait at most, so that the gate's other users cannot keep waking us. */
-static int park_at_gate(struct aqs_node *node, uint32_t status, const struct aqs_request *request)
+void aqs_node_arm(struct aqs_node *node, uint64_t status)
 {
-	uint32_t ticket = aqs_gate_ticket(request->sync);
+	atomic_exchange_explicit(&node->status, status, memory_order_acq_rel);
+}
 
-	/* Relaxed: the unpin either sees GATED or makes this swap fail. */
-	if (!swap(node, status, status | GATED, memory_order_relaxed))
+static int park(struct aqs_node *node, uint64_t status, const struct aqs_request *request)
+{
+	/* Once in a wait at most, so that the gate's other users cannot keep waking us. */
+	if (request->together && !(status & AQS_GATED)) {
+		uint32_t ticket = aqs_gate_ticket(request->sync);
+
+		if (!swap(node, &status, status | AQS_GATED, memory_order_relaxed))
+			return 0;
+		aqs_self.parks++;
+		return aqs_gate_wait(request, ticket);
+	}
+	if (!(status & AQS_PARKED) &&
+	    !swap(node, &status, status | AQS_PARKED, memory_order_relaxed))
 		return 0;
-	aqs_self.parks++;
-	return aqs_gate_wait(request, ticket);
+	return await_bell(&node->bell, request->deadline, request->cancellable);
 }
 
 int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
-		   struct aqs_patience *patience, enum aqs_phase *phase)
+		   struct aqs_patience *patience)
 {
-	for (;;) {
-		uint32_t status = watch(node);
-
-		if (take_outcome(node, status)) {
-			*phase = phase_of(status);
-			return 0;
-		}
-		if (status & NUDGED)
-			return EAGAIN;
-		if (patience && aqs_patience_wait(patience))
+	for (uint64_t status; !((status = peek(node)) & AQS_WOKEN);) {
+		if (aqs_patience_wait(patience))
 			continue;
 
-		int error = request->policy->releases_together && !(status & (GATED | PARKED))
-				    ? park_at_gate(node, status, request)
-				    : park(node, status, request->deadline, request->cancellable);
+		int error = park(node, status, request);
 
 		if (error == ETIMEDOUT || (error == EINTR && request->interruptible))
 			return error;
 	}
+	return 0;
 }
 
-enum aqs_phase aqs_node_withdraw(struct aqs_node *node, enum aqs_phase waiting)
+uint64_t aqs_node_stop(struct aqs_node *node)
 {
-	for (;;) {
-		uint32_t status = watch(node);
+	for (uint64_t status = peek(node);;) {
+		uint64_t before = status;
 
-		if (phase_of(status) == AQS_RUNNING || take_outcome(node, status))
-			return phase_of(status);
-		if (phase_of(status) != waiting || (status & PINS))
-			park(node, status, NULL, false);
-		/* Relaxed: the node is handed over by aqs_queue_cancel(). */
-		else if (swap(node, status, AQS_CANCELLED, memory_order_relaxed))
-			return AQS_CANCELLED;
+		if (!(status & AQS_PINNED)) {
+			if (swap(node, &status, status | AQS_WOKEN | AQS_AWAKE,
+				 memory_order_acquire))
+				return before;
+		} else if (swap(node, &status, status | AQS_WOKEN | AQS_PARKED,
+				memory_order_relaxed)) {
+			await_bell(&node->bell, NULL, false);
+			status = peek(node);
+		}
 	}
 }
 
-enum aqs_phase aqs_node_phase(const struct aqs_node *node)
+enum aqs_delivery aqs_node_deliver(struct aqs_node *node, uint64_t status)
 {
-	return phase_of(peek(node));
+	if (status & (AQS_AWAKE | AQS_PINNED))
+		return AQS_NOT_ASLEEP;
+	if (!(status & AQS_PARKED))
+		return status & AQS_GATED ? AQS_AT_GATE : AQS_NOT_ASLEEP;
+
+	bool was_asleep = ring(&node->bell);
+
+	/* Relaxed: it only saves the next waker a system call. */
+	swap(node, &status, status & ~AQS_PARKED, memory_order_relaxed);
+	return was_asleep ? AQS_DELIVERED : AQS_MISSED;
 }
 
-bool aqs_node_is_parked(const struct aqs_node *node)
+static uint64_t signalled(uint64_t status, uint64_t broadcast)
 {
-	return peek(node) & (PARKED | GATED);
+	return broadcast ? broadcast | (status & AQS_FLAGS) | AQS_BROADCAST : status;
 }
 
-static bool move(struct aqs_node *node, enum aqs_phase phase, uint32_t pins)
+enum aqs_delivery aqs_node_wake(struct aqs_node *node, uint64_t *status, uint64_t broadcast)
 {
-	uint32_t status;
-
-	do {
-		status = peek(node);
-		if (phase_of(status) == AQS_CANCELLED)
-			return false;
-	} while (!swap(node, status, ((status & ~(PHASE | NUDGED)) | phase) + pins,
-		       memory_order_relaxed));
-	return true;
+	if (!swap(node, status, signalled(*status, broadcast) | AQS_WOKEN, memory_order_release))
+		return AQS_CHANGED;
+	return aqs_node_deliver(node, *status);
 }
 
-bool aqs_node_claim(struct aqs_node *node, enum aqs_phase phase)
+bool aqs_node_is_unaware(const struct aqs_node *node, uint64_t status)
 {
-	return move(node, phase, PIN);
+	return (peek(node) | AQS_PARKED) == (status | AQS_PARKED);
 }
 
-void aqs_node_amend(struct aqs_node *node, enum aqs_phase phase)
+bool aqs_node_pin(struct aqs_node *node, uint64_t *status, uint64_t broadcast)
 {
-	move(node, phase, 0);
+	return swap(node, status, signalled(*status, broadcast) | AQS_PINNED, memory_order_acquire);
 }
 
-/* Release: pairs with the acquires in watch(), take_outcome() and aqs_node_recall(). */
-static uint32_t drop_pin(struct aqs_node *node)
+void aqs_node_mark_moved(struct aqs_node *node, uint64_t ticket)
 {
-	return atomic_fetch_sub_explicit(&node->status, PIN, memory_order_release) - PIN;
+	uint64_t status = peek(node);
+
+	/* Release: pairs with the acquire in aqs_queue's visits, which then find the node gone. */
+	while (!swap(node, &status, ticket | (status & AQS_FLAGS) | AQS_MOVED,
+		     memory_order_release))
+		continue;
 }
 
-void aqs_node_put_back(struct aqs_node *node)
+enum aqs_delivery aqs_node_unpin(struct aqs_node *node, uint64_t *status, bool wake)
 {
-	aqs_node_amend(node, AQS_QUEUED);
-	/* A waiter that found the pin while withdrawing sleeps with no deadline. */
-	if (drop_pin(node) & PARKED)
-		aqs_os_futex_wake(&node->status);
-}
-
-enum aqs_wake_up aqs_node_unpin(struct aqs_node *node)
-{
-	uint32_t status = drop_pin(node);
-
-	if (!has_outcome(status))
-		return AQS_DELIVERED;
-	if (status & PARKED)
-		return aqs_os_futex_wake(&node->status) ? AQS_DELIVERED : AQS_MISSED;
-	return status & GATED ? AQS_AT_GATE : AQS_DELIVERED;
-}
-
-bool aqs_node_recall(struct aqs_node *node)
-{
-	uint32_t status = peek(node);
-
-	/* Acquire: pairs with the release in drop_pin(), whoever's that was. */
-	return has_outcome(status) && (status & PARKED) &&
-	       swap(node, status, status + PIN, memory_order_acquire);
-}
-
-void aqs_node_nudge(struct aqs_node *node, const struct aqs_sync *condition)
-{
-	uint32_t status;
-
-	/* Relaxed: a waiter that matters queued before the signal that the caller
-	 * took. Nudging a later one by mistake is only a spurious wake-up. */
-	do {
-		status = peek(node);
-		if (phase_of(status) != AQS_CONDITION || aqs_node_sync(node) != condition)
-			return;
-	} while (!swap(node, status, status | NUDGED, memory_order_relaxed));
-	if (status & PARKED)
-		aqs_os_futex_wake(&node->status);
+	while (!swap(node, status, (*status & ~AQS_PINNED) | (wake ? AQS_WOKEN : 0),
+		     memory_order_release))
+		continue;
+	return *status & AQS_WOKEN ? aqs_node_deliver(node, *status) : AQS_NOT_ASLEEP;
 }

@@ -2,140 +2,121 @@
 /*
  * node.h - a blocked thread, and who decides how its wait ends.
  *
- *              transfer                claim               waiter takes it
- *   CONDITION ----------> QUEUED ----------------> WOKEN ------------------> RUNNING
- *     |  |                 |  ^                    or GRANTED
- *     |  |                 |  +----- put back -------+ ^
- *     |  +-----------------|------ claim --------------+
- *     +--> CANCELLED <-----+  waiter withdraws
+ *             +---- the waiter's own swap: a deadline, a signal, a cancel ----+
+ *             |                                                               v
+ *   armed --> PARKED --- a waker's swap ---> WOKEN --- the bell is rung ---> AWAKE
+ *               |                              ^
+ *               +--> PINNED ---> MOVED --------+          (from a condition to its lock)
  *
- * Invariant: exactly one compare-and-swap takes a node out of CONDITION or
- * QUEUED. A server that loses tries the next node, so a timeout never swallows
- * a wake-up. WOKEN is the right to compete; GRANTED means that the server has
- * already acquired on the waiter's behalf.
+ * Invariant: exactly one compare-and-swap sets WOKEN, so a timeout never
+ * swallows a wake-up. WOKEN is only the right to compete: nothing is ever
+ * acquired on a waiter's behalf, so a waiter that never runs again holds nothing.
  *
- * Pins. A claim also pins the node, and a waiter does not move while pinned.
- * It is therefore still inside its call, so the object it waits on still
- * exists: a pin is what lets a thread touch a lock that it has just released.
+ * Waking has two steps, the swap and the bell, and a thread that finds the first
+ * done does the second too. Only the kernel's word that it had a sleeper makes
+ * a wake-up count: any other waiter may be stopped in a signal handler.
  *
- * Ownership. A node belongs to its waiter, except that its plain fields are
- * the queue's from enqueueing until the last pin goes, and that a CANCELLED
- * node is the queue's for good. `status` may be touched at any time, even on a
- * free node: pool memory is never unmapped.
+ * Lifetime. A node belongs to its waiter, but others may read it, ring it or try
+ * a swap on it at any time, even when it is free: pool memory is never unmapped.
+ * Each arming puts a new ticket in `status`, so a stale swap fails. The one
+ * exception is a pin, which keeps the waiter, and so its lock, from going away.
  */
 #ifndef AQS_CORE_NODE_H
 #define AQS_CORE_NODE_H
-
-#include <urcu/list.h>
 
 #include "core/patience.h"
 #include "core/sync.h"
 
 #pragma GCC visibility push(hidden)
 
-enum aqs_phase {
-	AQS_RUNNING,
-	AQS_CONDITION,
-	AQS_QUEUED,
-	AQS_WOKEN,
-	AQS_GRANTED,
-	AQS_CANCELLED,
-};
+/* The flags of a node's status. Above them is its ticket. */
+#define AQS_WOKEN     UINT64_C(1)
+#define AQS_PARKED    UINT64_C(2)   /* the waiter may be asleep, and needs its bell rung */
+#define AQS_GATED     UINT64_C(4)   /* it may be asleep at its gate instead, unless PARKED too */
+#define AQS_AWAKE     UINT64_C(8)   /* it has seen that it is WOKEN */
+#define AQS_MOVABLE   UINT64_C(16)  /* it waits on a condition, and can be transferred */
+#define AQS_PINNED    UINT64_C(32)  /* a signaller is doing so */
+#define AQS_MOVED     UINT64_C(64)  /* and has done */
+#define AQS_BROADCAST UINT64_C(128) /* all were signalled; unless MOVED, the ticket says when */
+#define AQS_TICKET    UINT64_C(256)
+#define AQS_FLAGS     (AQS_TICKET - 1)
 
-enum aqs_trait {
-	AQS_RETURNING = 1,   /* was woken and lost: goes back to the front */
-	AQS_STARVING = 2,    /* has lost for too long: is to be granted */
-	AQS_TRANSFERRED = 4, /* came from a condition */
-};
+/* Names a pool node in four bytes. Zero is none; the low two bits are always clear. */
+typedef uint32_t aqs_ref;
+
+/* A reference, and above it a count of the writes to this link. See table.h. */
+typedef _Atomic uint64_t aqs_link;
+
+/* Names a queue; see queue.h. */
+typedef uint64_t aqs_key;
 
 #define AQS_NODE_STORAGE 48
 
 struct aqs_node {
-	_Alignas(64) _Atomic uint32_t status; /* phase, pins and flags; the futex word */
-	_Atomic uint32_t lease;               /* the pool's */
+	_Alignas(64) _Atomic uint64_t status;
+	_Atomic aqs_key key;
+	aqs_link prev; /* none unless the node is queued */
+	aqs_link next;
+	aqs_link sibling;       /* of a first node: the first of the bucket's next queue */
+	_Atomic aqs_key origin; /* with MOVED: the condition */
 	aqs_ref ref;
-	uint8_t mode;
-	uint8_t traits;
-	uint8_t result; /* with GRANTED: what try_acquire returned */
-	bool on_duty;   /* with WOKEN: SIGNAL was cleared, and this thread must set it again */
-	union {
-		struct {
-			aqs_ref prev; /* the arrival before this one */
-			aqs_ref next_cancelled;
-			struct cds_list_head link;
-			struct aqs_sync *_Atomic sync;
-			const struct aqs_policy *policy;
-			const struct aqs_request *transfer_to; /* CONDITION only; may be NULL */
-		};
+	_Atomic uint32_t lease; /* the pool's */
+	_Atomic uint8_t mode;
+	_Atomic uint8_t rank;
+
+	/* A waiter that never sleeps leaves the second line alone, but for this. */
+	_Alignas(64) union {
+		const struct aqs_request *transfer_to;   /* with MOVABLE; read only under a pin */
 		unsigned char storage[AQS_NODE_STORAGE]; /* of a node lent out as plain memory */
 	};
+	struct aqs_bell bell;
 };
 
-_Static_assert(sizeof(struct aqs_node) == 64, "a node is one cache line");
+_Static_assert(sizeof(struct aqs_node) == 128, "a node is two cache lines");
 
-static inline struct aqs_sync *aqs_node_sync(const struct aqs_node *node)
+static inline bool aqs_ticket_is_before(uint64_t status, uint64_t ticket)
 {
-	/* Relaxed: ordered like the plain fields. Atomic only for aqs_node_nudge(). */
-	return atomic_load_explicit(&node->sync, memory_order_relaxed);
+	return (int64_t)((status & ~AQS_FLAGS) - ticket) < 0;
 }
-
-/* Takes the first node off a list that is not empty. */
-static inline struct aqs_node *aqs_node_shift(struct cds_list_head *list)
-{
-	struct aqs_node *node = cds_list_first_entry(list, struct aqs_node, link);
-
-	cds_list_del(&node->link);
-	return node;
-}
-
-/* Points a node at the synchronizer that a request is for. */
-void aqs_node_aim(struct aqs_node *node, const struct aqs_request *request);
 
 /* The waiter's side. */
 
-void aqs_node_prepare(struct aqs_node *node, enum aqs_phase phase);
+/* Starts a wait, or another on a node that is still queued. */
+void aqs_node_arm(struct aqs_node *node, uint64_t status);
 
-/*
- * Waits to be claimed and unpinned, and returns 0 with *phase WOKEN or GRANTED.
- * Else returns ETIMEDOUT, EINTR, or EAGAIN after a nudge, and the node is still
- * in play. `patience` may be NULL, to park at once.
- */
+/* Returns 0 once the node is WOKEN; or ETIMEDOUT or EINTR. Either way it must then be stopped. */
 int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
-		   struct aqs_patience *patience, enum aqs_phase *phase);
+		   struct aqs_patience *patience);
 
-/*
- * Takes the node out of `waiting` and returns CANCELLED. If a server got there
- * first, waits for the outcome, and returns that.
- */
-enum aqs_phase aqs_node_withdraw(struct aqs_node *node, enum aqs_phase waiting);
+/* Ends the wait, and returns the status. That has WOKEN or MOVED if another thread came first. */
+uint64_t aqs_node_stop(struct aqs_node *node);
 
-/* The server's side. */
+/* The waker's side. `status` is the node's as it was seen in its queue, and is kept up to date. */
 
-enum aqs_phase aqs_node_phase(const struct aqs_node *node);
-bool aqs_node_is_parked(const struct aqs_node *node);
-
-/* Moves a waiting node to `phase` and pins it. Fails if it is CANCELLED. */
-bool aqs_node_claim(struct aqs_node *node, enum aqs_phase phase);
-
-/* Changes the phase of a node that the caller has pinned. */
-void aqs_node_amend(struct aqs_node *node, enum aqs_phase phase);
-
-/* Undoes a claim. */
-void aqs_node_put_back(struct aqs_node *node);
-
-enum aqs_wake_up {
-	AQS_DELIVERED, /* or not yet due */
-	AQS_MISSED,    /* the waiter should have been asleep in the kernel, and was not */
-	AQS_AT_GATE,   /* the caller must open it */
+enum aqs_delivery {
+	AQS_CHANGED,    /* the status was out of date, and nothing has been done */
+	AQS_NOT_ASLEEP, /* the waiter needed no waking, or is not to be woken yet */
+	AQS_AT_GATE,    /* the caller must open it */
+	AQS_MISSED,     /* the waiter should have been asleep in the kernel, and was not */
+	AQS_DELIVERED,
 };
 
-enum aqs_wake_up aqs_node_unpin(struct aqs_node *node);
+/* `broadcast` is the ticket of one, or 0. */
+enum aqs_delivery aqs_node_wake(struct aqs_node *node, uint64_t *status, uint64_t broadcast);
 
-/* Pins a node again, unless its waiter has taken the outcome. It may be a new waiter by now. */
-bool aqs_node_recall(struct aqs_node *node);
+/* For a node that another thread has made WOKEN, and may have been stopped since. */
+enum aqs_delivery aqs_node_deliver(struct aqs_node *node, uint64_t status);
 
-/* If the node waits on this condition, has its waiter withdraw and return as if signalled. */
-void aqs_node_nudge(struct aqs_node *node, const struct aqs_sync *condition);
+/* Whether the waiter has yet to notice that it was woken. */
+bool aqs_node_is_unaware(const struct aqs_node *node, uint64_t status);
+
+bool aqs_node_pin(struct aqs_node *node, uint64_t *status, uint64_t broadcast);
+
+/* For a pinned node that is about to join its lock's queue. */
+void aqs_node_mark_moved(struct aqs_node *node, uint64_t ticket);
+
+/* Also wakes the node, if asked to or if anyone has tried to meanwhile. */
+enum aqs_delivery aqs_node_unpin(struct aqs_node *node, uint64_t *status, bool wake);
 
 #pragma GCC visibility pop
 

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* os.c - os.h on Linux and glibc, but for regions, which are in cancel.c. */
+/* os.c - os.h on Linux and glibc, but for bells and regions, which are in cancel.c. */
 #include "core/os.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/mman.h>
 
-#include "core/cancel.h"
 #include "core/kernel.h"
 #include "core/process.h"
 
@@ -52,7 +52,7 @@ bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
 }
 
 int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
-		      const struct aqs_deadline *deadline, bool cancellable)
+		      const struct aqs_deadline *deadline)
 {
 	/* The kernel gets the absolute time, so that a step of the clock counts;
 	 * and none when there is none, so that SA_RESTART restarts the wait. */
@@ -62,13 +62,9 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 	if (deadline && deadline->clock == CLOCK_REALTIME)
 		operation |= FUTEX_CLOCK_REALTIME;
 
-	/* A deferred cancel does not interrupt a system call that glibc did not make. */
-	if (cancellable)
-		aqs_cancel_point_enter();
 	long result = aqs_kernel(SYS_futex, (long)word, operation, expected, (long)at, 0,
 				 FUTEX_BITSET_MATCH_ANY);
-	if (cancellable)
-		aqs_cancel_point_leave();
+
 	return result == -ETIMEDOUT || result == -EINTR ? (int)-result : 0;
 }
 
@@ -85,6 +81,30 @@ void aqs_os_futex_wake_all(_Atomic uint32_t *word)
 void aqs_os_yield(void)
 {
 	aqs_kernel(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+}
+
+/* Relaxed: a thread that is given a policy by another learns of that in some other way. */
+static _Atomic bool real_time_expected;
+
+void aqs_os_expect_real_time(void)
+{
+	atomic_store_explicit(&real_time_expected, true, memory_order_relaxed);
+}
+
+unsigned aqs_os_priority(void)
+{
+	struct sched_param parameters = {0};
+
+	if (!atomic_load_explicit(&real_time_expected, memory_order_relaxed))
+		return 0;
+
+	long policy = aqs_kernel(SYS_sched_getscheduler, 0, 0, 0, 0, 0, 0) & ~SCHED_RESET_ON_FORK;
+
+	if (policy == SCHED_DEADLINE)
+		return AQS_DEADLINE_PRIORITY;
+	if (policy == SCHED_FIFO || policy == SCHED_RR)
+		aqs_kernel(SYS_sched_getparam, 0, (long)&parameters, 0, 0, 0, 0);
+	return (unsigned)parameters.sched_priority;
 }
 
 void *aqs_os_map(size_t size)
@@ -134,7 +154,8 @@ static const void *libc_variable(const char *name)
 	return address;
 }
 
-long aqs_os_thread_field(const char *descriptor)
+/* The offset from pthread_self() of a 32-bit field that glibc describes, or -1. */
+static long thread_field(const char *descriptor)
 {
 	/* The form in which debuggers read it. */
 	const struct {
@@ -150,7 +171,7 @@ void aqs_os_look_up(void)
 {
 	/* libc's own: a program's copy stays set if the first thread has cancelled itself. */
 	const char *alone = libc_variable("__libc_single_threaded");
-	long field = aqs_os_thread_field("_thread_db_pthread_tid");
+	long field = thread_field("_thread_db_pthread_tid");
 	const char *self = (const char *)pthread_self(); /* NOLINT(performance-no-int-to-ptr) */
 
 	if (alone)

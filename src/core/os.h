@@ -15,6 +15,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <time.h>
+#include <urcu/arch.h>
 
 #pragma GCC visibility push(hidden)
 
@@ -35,6 +36,13 @@ static inline bool aqs_deadline_valid(const struct aqs_deadline *deadline)
 			     deadline->at.tv_nsec < 1000000000);
 }
 
+static inline struct aqs_deadline aqs_deadline_at(uint64_t monotonic_ns)
+{
+	return (struct aqs_deadline){
+		CLOCK_MONOTONIC,
+		{(time_t)(monotonic_ns / 1000000000), (long)(monotonic_ns % 1000000000)}};
+}
+
 bool aqs_os_deadline_passed(const struct aqs_deadline *deadline);
 
 /* Monotonic nanoseconds. */
@@ -47,17 +55,49 @@ void aqs_os_read_clock(clockid_t clock, struct timespec *now);
 
 /*
  * Sleeps while *word is `expected`. Returns ETIMEDOUT, EINTR, or 0 for a
- * wake-up, which may be a stray one. If `cancellable`, pthread_cancel() can
- * unwind from here, even after the wake-up has come.
+ * wake-up, which may be a stray one.
  */
 int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
-		      const struct aqs_deadline *deadline, bool cancellable);
+		      const struct aqs_deadline *deadline);
+
+/* A futex word that is set to 1 to wake its one sleeper, laid out as the start of glibc's sem_t. */
+struct aqs_bell {
+	_Alignas(8) _Atomic uint32_t rung;
+	uint32_t sleepers; /* glibc's */
+	uint32_t shared;   /* 0 */
+};
+
+/*
+ * Sleeps until the bell has rung, and resets it; or returns ETIMEDOUT or EINTR.
+ * It is a cancellation point, and may unwind even after the bell has rung.
+ */
+int aqs_os_await_bell(struct aqs_bell *bell, const struct aqs_deadline *deadline);
 
 /* Returns whether a thread was asleep on the word. */
 bool aqs_os_futex_wake(_Atomic uint32_t *word);
 void aqs_os_futex_wake_all(_Atomic uint32_t *word);
 
 void aqs_os_yield(void);
+
+/* Tells the CPU that this is a spin. liburcu 0.13 has no such hint for aarch64. */
+static inline void aqs_os_relax(void)
+{
+#ifdef __aarch64__
+	/* Most cores take "yield" for a no-op; this one does pause. */
+	__asm__ volatile("isb" ::: "memory");
+#else
+	caa_cpu_relax();
+#endif
+}
+
+#define AQS_DEADLINE_PRIORITY 100
+
+/*
+ * The calling thread's real-time priority: 1 to 99, AQS_DEADLINE_PRIORITY under
+ * SCHED_DEADLINE, or 0. It asks the kernel only after aqs_os_expect_real_time().
+ */
+unsigned aqs_os_priority(void);
+void aqs_os_expect_real_time(void);
 
 /* Zeroed memory, or NULL. */
 void *aqs_os_map(size_t size);
@@ -75,15 +115,12 @@ uint32_t aqs_os_tid(void);
  */
 void aqs_os_look_up(void);
 
-/* Likewise: the offset from pthread_self() of a 32-bit field that glibc describes, or -1. */
-long aqs_os_thread_field(const char *descriptor);
-
 /* Whether this may be a vfork() child, running in its parent's memory. */
 bool aqs_os_borrows_memory(void);
 
 /*
  * A stretch of code that must not be left half done. Within it cancellation
- * is deferred to aqs_os_futex_wait(). If the thread leaves by cancellation,
+ * is deferred to aqs_os_await_bell(). If the thread leaves by cancellation,
  * pthread_exit() or longjmp(), `cleanup` runs before the caller's handlers.
  */
 struct aqs_region {

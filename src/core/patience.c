@@ -201,6 +201,8 @@ static void enter(struct aqs_patience *patience, enum stage stage)
 {
 	const int32_t *credit = patience->habit->credit;
 
+	if (patience->urgent)
+		stage = PARKING;
 	if (stage == SPINNING && credit[SPINNING] <= 0)
 		stage = YIELDING;
 	if (stage == YIELDING &&
@@ -253,7 +255,7 @@ static void spin(struct aqs_patience *patience, uint64_t delay)
 	uint64_t spent = 0;
 
 	do {
-		caa_cpu_relax();
+		aqs_os_relax();
 		spent += tick(patience);
 	} while (spent < delay);
 	patience->spent += (uint32_t)least(spent, STAGE_LIMIT);
@@ -342,8 +344,18 @@ bool aqs_patience_is_overtaken(struct aqs_patience *patience)
 
 bool aqs_patience_step_aside(struct aqs_patience *patience)
 {
-	if (patience->stage != SPINNING || waited(patience) >= LONGEST_ASIDE)
+	if (patience->urgent || patience->napped)
 		return false;
+	/* It may have been asleep, or may need our CPU. */
+	if (waited(patience) >= LONGEST_ASIDE) {
+		const struct aqs_deadline soon = aqs_deadline_at(patience->now + PARK_COST);
+		_Atomic uint32_t nobody_wakes = 0;
+
+		aqs_os_futex_wait(&nobody_wakes, 0, &soon);
+		tick(patience);
+		patience->napped = true;
+		return false;
+	}
 	/* With no seat, for the pollers may have them all; so with few looks. */
 	spin(patience, most(FIRST_DELAY, waited(patience) / 2));
 	return true;
@@ -402,7 +414,7 @@ static bool stand_back(struct aqs_patience *patience, uint64_t owed)
 		struct pace pace = {0};
 
 		for (; pace.span < delay && get(conceding); pace.span += tick(patience))
-			caa_cpu_relax();
+			aqs_os_relax();
 		pace.turns = new_turns(patience);
 
 		/* The look itself measures what moving a cache line costs here. */
@@ -476,7 +488,7 @@ static void recall_conceders(const struct aqs_patience *patience)
 /* A wait, from beginning to end. */
 
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
-			const _Atomic uint32_t *turns)
+			const _Atomic uint32_t *turns, unsigned priority)
 {
 	uint64_t hash = aqs_hash((uintptr_t)object, HASH_BITS);
 	uint64_t now = aqs_os_now();
@@ -487,6 +499,7 @@ void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 		.bench = turns ? &benches[hash % BENCHES] : NULL,
 		.began = now,
 		.now = now,
+		.urgent = priority,
 	};
 	recall_conceders(patience);
 	enter(patience, SPINNING);
@@ -528,4 +541,14 @@ void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 	} else {
 		me.run_began += waited(patience);
 	}
+}
+
+bool aqs_patience_linger(uint64_t *since)
+{
+	uint64_t now = aqs_os_now();
+
+	if (!*since)
+		*since = now;
+	aqs_os_relax();
+	return now - *since < PARK_COST;
 }

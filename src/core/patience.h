@@ -26,6 +26,8 @@ struct aqs_patience {
 	uint8_t stage;
 	uint8_t races_lost; /* polls that found new turns */
 	uint8_t asks;
+	bool urgent; /* a real-time thread's */
+	bool napped;
 };
 
 /*
@@ -45,7 +47,7 @@ static inline void aqs_count_turn(_Atomic uint32_t *turns)
 
 /* `turns` is the object's count of acquisitions, or NULL if it is not one to be polled. */
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
-			const _Atomic uint32_t *turns);
+			const _Atomic uint32_t *turns, unsigned priority);
 
 /* Lets time pass before a look at the state word. False means: go to the queue instead. */
 bool aqs_patience_poll(struct aqs_patience *patience);
@@ -68,11 +70,15 @@ bool aqs_patience_wait(struct aqs_patience *patience);
 /* The thread has been woken, to compete. */
 void aqs_patience_renew(struct aqs_patience *patience);
 
-/* Whether it has been losing for so long that the next release should be a grant. */
+/* Whether it has been losing for so long that it should ask to go next as it sleeps. */
 bool aqs_patience_is_starving(struct aqs_patience *patience);
 
 /* Does not touch the object. */
 void aqs_patience_end(struct aqs_patience *patience, bool succeeded);
+
+/* Lets a waiter that is just going to sleep notice its wake-up. *since starts at 0. False: no
+ * longer. */
+bool aqs_patience_linger(uint64_t *since);
 
 #pragma GCC visibility pop
 

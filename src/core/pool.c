@@ -56,16 +56,6 @@ struct aqs_node *aqs_pool_find(aqs_ref ref)
 	return ordinal && ordinal > aqs_floor(aqs_identity()) ? node_in(ordinal - 1) : NULL;
 }
 
-struct aqs_node *aqs_pool_next(uint32_t *cursor)
-{
-	uint32_t slot = aqs_floor(aqs_identity()) + (*cursor)++;
-
-	/* Relaxed: a slot that the caller has reason to know of was counted before that. */
-	if (slot >= atomic_load_explicit(&aqs_slots_carved, memory_order_relaxed))
-		return NULL;
-	return node_in(slot);
-}
-
 static bool map_chunk(unsigned chunk)
 {
 	size_t size = first_slot(chunk) * sizeof(struct aqs_node);

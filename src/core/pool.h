@@ -23,9 +23,6 @@ void aqs_pool_put(struct aqs_node *node);
 /* Returns NULL for no reference, and for a ghost's. */
 struct aqs_node *aqs_pool_find(aqs_ref ref);
 
-/* Steps through every node of this process, free or not, from a *cursor of 0. */
-struct aqs_node *aqs_pool_next(uint32_t *cursor);
-
 #pragma GCC visibility pop
 
 #endif

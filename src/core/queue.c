@@ -1,106 +1,110 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* queue.c - see queue.h. The linked part is a ring with no sentinel; `head` names its start. */
+/* queue.c - see queue.h. The orderings on a node's fields are set out in table.h. */
 #include "core/queue.h"
 
-#include "core/pool.h"
+/* Each bucket's tickets start at a multiple of this, far from every other's. */
+#define TICKET_RANGE (UINT64_C(1) << (63 - AQS_BUCKET_BITS))
 
-static void push(_Atomic aqs_ref *top, aqs_ref ref, aqs_ref *link)
+static uint64_t ticket(const struct aqs_bucket *bucket, uint64_t drawn)
 {
-	aqs_ref seen = atomic_load_explicit(top, memory_order_relaxed);
+	return (uint64_t)(bucket - aqs_buckets + 1) * TICKET_RANGE + drawn * AQS_TICKET;
+}
 
-	/* Release: pairs with the acquire in take_all(), and publishes the node. */
+uint64_t aqs_queue_draw_ticket(aqs_key key)
+{
+	struct aqs_bucket *bucket = aqs_bucket_of(key);
+
+	return ticket(bucket, atomic_fetch_add_explicit(&bucket->tickets, 1, memory_order_relaxed));
+}
+
+uint64_t aqs_queue_now(aqs_key key)
+{
+	const struct aqs_bucket *bucket = aqs_bucket_of(key);
+
+	return ticket(bucket, atomic_load_explicit(&bucket->tickets, memory_order_relaxed));
+}
+
+static unsigned rank_of(const struct aqs_node *node)
+{
+	return atomic_load_explicit(&node->rank, memory_order_acquire);
+}
+
+static bool try_add(struct aqs_node *node, struct aqs_place place)
+{
+	struct aqs_view view = aqs_table_view(place.key);
+	struct aqs_node *first = aqs_table_first(view, place.key);
+	struct aqs_node *next = first;
+	unsigned stays_ahead = place.rank + place.in_front;
+
+	if (!first || !stays_ahead)
+		return aqs_table_insert(view, node, first, !first);
+	if (rank_of(first) < stays_ahead)
+		return aqs_table_insert(view, node, first, true);
 	do {
-		*link = seen;
-	} while (!atomic_compare_exchange_weak_explicit(top, &seen, ref, memory_order_release,
-							memory_order_relaxed));
+		next = aqs_follow(&next->next);
+		if (!aqs_view_is_current(view))
+			return false;
+	} while (next != first && rank_of(next) >= stays_ahead);
+	return aqs_table_insert(view, node, next, false);
 }
 
-static struct aqs_node *take_all(_Atomic aqs_ref *top)
+void aqs_queue_add(struct aqs_node *node, struct aqs_place place)
 {
-	/* Relaxed: a push that must be seen was followed by a release of the state word. */
-	if (!atomic_load_explicit(top, memory_order_relaxed))
-		return NULL;
-	/* Acquire: pairs with the release in push(). */
-	return aqs_pool_find(atomic_exchange_explicit(top, 0, memory_order_acquire));
+	atomic_store_explicit(&node->key, place.key, memory_order_release);
+	atomic_store_explicit(&node->mode, (uint8_t)place.mode, memory_order_release);
+	atomic_store_explicit(&node->rank, (uint8_t)place.rank, memory_order_release);
+	while (!try_add(node, place))
+		continue;
 }
 
-void aqs_queue_add(struct aqs_sync *sync, struct aqs_node *node)
+void aqs_queue_remove(struct aqs_node *node)
 {
-	push(&sync->tail, node->ref, &node->prev);
+	/* Relaxed: only we write it. */
+	aqs_key key = atomic_load_explicit(&node->key, memory_order_relaxed);
+	struct aqs_view view;
+
+	/* If another thread is dropping it, that step must be over before the node is reused. */
+	do {
+		view = aqs_table_view(key);
+	} while (aqs_follow(&node->prev) ? !aqs_table_remove(view, node)
+					 : !aqs_view_is_current(view));
 }
 
-void aqs_queue_cancel(struct aqs_sync *sync, struct aqs_node *node)
+/* Returns whether the view held. */
+static bool read_node(struct aqs_visit *visit, struct aqs_node *node)
 {
-	push(&sync->cancelled, node->ref, &node->next_cancelled);
-}
-
-/* The head of the ring that a node belongs on. */
-static aqs_ref *ring_of(struct aqs_sync *sync, const struct aqs_node *node)
-{
-	enum aqs_order order = node->policy->order;
-	enum aqs_mode preferred = order == AQS_SHARED_FIRST ? AQS_SHARED : AQS_EXCLUSIVE;
-
-	return order == AQS_BY_ARRIVAL || node->mode == preferred ? &sync->head
-								  : &sync->second_head;
-}
-
-static void link_node(struct aqs_sync *sync, struct aqs_node *node)
-{
-	aqs_ref *head = ring_of(sync, node);
-	struct aqs_node *first = aqs_pool_find(*head);
-
-	if (first)
-		cds_list_add_tail(&node->link, &first->link);
-	else
-		CDS_INIT_LIST_HEAD(&node->link);
-	if (!first || (node->traits & AQS_RETURNING))
-		*head = node->ref;
-}
-
-void aqs_queue_remove(struct aqs_sync *sync, struct aqs_node *node)
-{
-	aqs_ref *head = ring_of(sync, node);
-
-	if (*head == node->ref) {
-		struct aqs_node *next = cds_list_entry(node->link.next, struct aqs_node, link);
-
-		*head = next == node ? 0 : next->ref;
+	visit->node = node;
+	if (node) {
+		/* Acquire: pairs with the releases that arm and move the node, in node.c. */
+		visit->status = atomic_load_explicit(&node->status, memory_order_acquire);
+		visit->origin = atomic_load_explicit(&node->origin, memory_order_acquire);
+		visit->mode = atomic_load_explicit(&node->mode, memory_order_acquire);
+		visit->rank = rank_of(node);
 	}
-	cds_list_del_init(&node->link);
+	return aqs_view_is_current(visit->view);
 }
 
-void aqs_queue_refresh(struct aqs_sync *sync)
+bool aqs_queue_first(struct aqs_visit *visit, aqs_key key)
 {
-	/* In this order: a node is cancelled after it arrives, so all of these get linked below. */
-	struct aqs_node *cancelled = take_all(&sync->cancelled);
-	struct aqs_node *node = take_all(&sync->tail);
-	struct aqs_node *next;
-	CDS_LIST_HEAD(arrivals);
-
-	for (; node; node = aqs_pool_find(node->prev))
-		cds_list_add(&node->link, &arrivals);
-	while (!cds_list_empty(&arrivals))
-		link_node(sync, aqs_node_shift(&arrivals));
-
-	for (node = cancelled; node; node = next) {
-		next = aqs_pool_find(node->next_cancelled);
-		aqs_queue_remove(sync, node);
-		aqs_pool_put(node);
-	}
+	visit->key = key;
+	do {
+		visit->view = aqs_table_view(key);
+		visit->first = aqs_table_first(visit->view, key);
+	} while (!read_node(visit, visit->first));
+	return visit->node;
 }
 
-static struct aqs_node *first_of(struct aqs_sync *sync, const aqs_ref *head)
+bool aqs_queue_next(struct aqs_visit *visit)
 {
-	struct aqs_node *node;
+	struct aqs_node *next = aqs_follow(&visit->node->next);
 
-	while ((node = aqs_pool_find(*head)) && aqs_node_phase(node) == AQS_CANCELLED)
-		aqs_queue_remove(sync, node);
-	return node;
+	if (!read_node(visit, next == visit->first ? NULL : next))
+		return aqs_queue_first(visit, visit->key);
+	return visit->node;
 }
 
-struct aqs_node *aqs_queue_first(struct aqs_sync *sync, enum aqs_order order)
+bool aqs_queue_drop(struct aqs_visit *visit)
 {
-	struct aqs_node *node = first_of(sync, &sync->head);
-
-	return node || order == AQS_BY_ARRIVAL ? node : first_of(sync, &sync->second_head);
+	aqs_table_remove(visit->view, visit->node);
+	return aqs_queue_first(visit, visit->key);
 }

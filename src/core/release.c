@@ -1,70 +1,129 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/*
- * release.c - see release.h.
- *
- * Everything here runs after the caller's own synchronizer may have been freed.
- * It reaches a synchronizer only through a node that it has pinned.
- */
+/* release.c - see release.h. The orderings on the state word are set out in state.h. */
 #include "core/release.h"
 
-#include "core/gate.h"
 #include "core/queue.h"
+#include "core/signal.h"
+#include "core/state.h"
 
-/* Moves a signalled node to its mutex, and wakes someone if that is free. */
-static void transfer(struct aqs_node *node, struct cds_list_head *claimed)
+_Atomic bool aqs_fair_mode;
+
+/* Those of the `signals` for whose modes there is room. */
+static uint64_t admitted(const struct aqs_policy *policy, uint64_t state, uint64_t signals)
 {
-	const struct aqs_request *to = node->transfer_to;
-	const struct aqs_change announce = {.set = aqs_signal_bit(to->mode)};
-
-	aqs_node_aim(node, to);
-	node->traits = AQS_TRANSFERRED;
-	aqs_queue_add(to->sync, node);
-	aqs_serve(to->sync, to->policy, &announce, claimed);
+	if ((signals & AQS_SIGNAL_EXCLUSIVE) && !aqs_state_has_room(policy, state, AQS_EXCLUSIVE))
+		signals &= ~AQS_SIGNAL_EXCLUSIVE;
+	if ((signals & AQS_SIGNAL_SHARED) && !aqs_state_has_room(policy, state, AQS_SHARED))
+		signals &= ~AQS_SIGNAL_SHARED;
+	return signals & AQS_SIGNALS;
 }
 
-/*
- * The kernel did not have this waiter: it is just going to sleep, or it is in a
- * signal handler, perhaps until the others have made progress. Take back any
- * grant, and wake the next waiter as well, as the kernel would for glibc.
- */
-static void pass_over(struct aqs_node *node, struct cds_list_head *claimed)
+int aqs_change(struct aqs_sync *sync, const struct aqs_policy *policy,
+	       const struct aqs_change *change, struct aqs_opening *opening)
 {
-	if (!aqs_node_recall(node))
-		return;
-	if (!aqs_is_fair(node->policy)) {
-		struct aqs_change again = {.set = AQS_SIGNALS};
+	uint64_t word = aqs_state_load(sync);
+	uint64_t state, answered;
 
-		if (aqs_node_phase(node) == AQS_GRANTED) {
-			aqs_node_amend(node, AQS_WOKEN);
-			again.transition = node->policy->try_release[node->mode];
-			again.add = node->policy->waiter_unit[node->mode];
+	opening->sync = NULL;
+	do {
+		state = aqs_state_decode(policy, word);
+
+		int error = change->transition ? change->transition(&state) : 0;
+
+		if (error)
+			return error;
+		state = (aqs_state_uncount(policy, state, change->uncount) & ~change->clear) |
+			change->set;
+		answered = admitted(policy, state, state);
+		/* The acquire pairs with the release in announce(), so that we find the node. */
+	} while (!aqs_state_swap(sync, policy, &word,
+				 aqs_in_fair_mode() ? state : state & ~answered,
+				 memory_order_acq_rel));
+	*opening = (struct aqs_opening){answered ? sync : NULL, policy, state};
+	return 0;
+}
+
+/* Only the first may acquire, so only it is woken. It does the same when it leaves. */
+static void wake_first(const struct aqs_opening *opening, aqs_key key)
+{
+	struct aqs_visit visit;
+
+	/* The swap is made even on a node that is awake: it may be about to look, and sleep again.
+	 */
+	while (aqs_queue_first(&visit, key) &&
+	       aqs_state_has_room(opening->policy, opening->state, visit.mode) &&
+	       aqs_node_wake(visit.node, &visit.status, 0) == AQS_CHANGED)
+		continue;
+}
+
+/* Takes the room, and the wake-ups, that it uses from *opening and *most. */
+static void wake_queue(struct aqs_opening *opening, aqs_key key, uint32_t *most)
+{
+	const struct aqs_policy *policy = opening->policy;
+	uint64_t now = aqs_queue_now(key);
+	struct aqs_visit visit;
+
+	for (bool more = aqs_queue_first(&visit, key); more;) {
+		uint64_t rest = opening->state;
+		/* Each was promised a wake-up of its own, which must not hang on another waiter. */
+		bool transferred = visit.status & AQS_MOVED;
+
+		if (visit.status & AQS_WOKEN) {
+			aqs_node_deliver(visit.node, visit.status);
+			more = aqs_queue_drop(&visit);
+			continue;
 		}
-		aqs_serve(aqs_node_sync(node), node->policy, &again, claimed);
+		/* It came after our change. If it has looked and still sleeps, our room is gone. */
+		if (!aqs_ticket_is_before(visit.status, now)) {
+			more = (visit.status & (AQS_PARKED | AQS_PINNED)) != AQS_PARKED &&
+			       aqs_queue_next(&visit);
+			continue;
+		}
+		if (!policy->try_acquire(&rest, visit.mode))
+			return;
+
+		enum aqs_delivery delivery = aqs_node_wake(visit.node, &visit.status, 0);
+
+		if (delivery == AQS_MISSED && transferred)
+			aqs_signal_missed(&visit);
+		if (delivery == AQS_DELIVERED && !transferred) {
+			opening->state =
+				aqs_state_uncount(policy, rest, policy->waiter_unit[visit.mode]);
+			if (!admitted(policy, opening->state, policy->modes))
+				*most = 1;
+			if (--*most == 0)
+				return;
+		}
+		more = delivery == AQS_CHANGED ? aqs_queue_first(&visit, key)
+					       : aqs_queue_next(&visit);
 	}
-	aqs_node_unpin(node);
+}
+
+void aqs_wake(struct aqs_opening opening, uint32_t most)
+{
+	if (!opening.sync)
+		return;
+
+	aqs_key key = aqs_key_of(opening.sync, AQS_LOCK_QUEUE);
+
+	if (aqs_in_fair_mode()) {
+		wake_first(&opening, key);
+		return;
+	}
+	if (opening.policy->counted_bits)
+		most = 1;
+	wake_queue(&opening, key, &most);
+	if (most && opening.policy->order != AQS_BY_ARRIVAL)
+		wake_queue(&opening, aqs_key_of(opening.sync, AQS_SECOND_QUEUE), &most);
 }
 
 int aqs_update(struct aqs_sync *sync, const struct aqs_policy *policy,
 	       const struct aqs_change *change)
 {
-	CDS_LIST_HEAD(claimed);
-	int error = aqs_serve(sync, policy, change, &claimed);
-	bool gated = false;
+	struct aqs_opening opening;
+	int error = aqs_change(sync, policy, change, &opening);
 
-	while (!cds_list_empty(&claimed)) {
-		struct aqs_node *node = aqs_node_shift(&claimed);
-
-		if (aqs_node_phase(node) == AQS_QUEUED)
-			transfer(node, &claimed);
-
-		enum aqs_wake_up wake_up = aqs_node_unpin(node);
-
-		if (wake_up == AQS_MISSED)
-			pass_over(node, &claimed);
-		gated |= wake_up == AQS_AT_GATE;
-	}
-	if (gated)
-		aqs_gate_open(sync);
+	aqs_wake(opening, AQS_ALL);
 	return error;
 }
 
@@ -73,14 +132,4 @@ int aqs_release(struct aqs_sync *sync, const struct aqs_policy *policy, aqs_tran
 	const struct aqs_change change = {.transition = transition};
 
 	return aqs_update(sync, policy, &change);
-}
-
-void aqs_leave_queue(struct aqs_node *node)
-{
-	struct aqs_sync *sync = aqs_node_sync(node);
-	const struct aqs_policy *policy = node->policy;
-	const struct aqs_change leave = {.add = -policy->waiter_unit[node->mode], .sweep = true};
-
-	aqs_queue_cancel(sync, node);
-	aqs_update(sync, policy, &leave);
 }

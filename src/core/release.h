@@ -1,18 +1,46 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* release.h - a change of state together with the wake-ups and transfers that it calls for. */
+/*
+ * release.h - a change of state, and then the wake-ups that it calls for.
+ *
+ * As in Java, the state is written first and the queue read afterwards. The
+ * write is the last touch of the object, which may be freed at once; from then
+ * on its address is only a key.
+ */
 #ifndef AQS_CORE_RELEASE_H
 #define AQS_CORE_RELEASE_H
 
-#include "core/serve.h"
+#include "core/sync.h"
 
 #pragma GCC visibility push(hidden)
 
-/* aqs_release(), for any change. */
+struct aqs_change {
+	aqs_transition *transition; /* may be NULL */
+	uint64_t uncount;           /* a waiter's unit */
+	uint64_t clear;
+	uint64_t set;
+};
+
+/* What a change has left to be done. */
+struct aqs_opening {
+	const struct aqs_sync *sync; /* NULL: nothing */
+	const struct aqs_policy *policy;
+	uint64_t state;
+};
+
+/* Returns the transition's error. The caller must pass the opening on to aqs_wake(). */
+int aqs_change(struct aqs_sync *sync, const struct aqs_policy *policy,
+	       const struct aqs_change *change, struct aqs_opening *opening);
+
+/* How many others a woken thread wakes, in case its waker got no further. Two make a tree. */
+#define AQS_FAN_OUT 2U
+#define AQS_ALL     UINT32_MAX
+
+/* Wakes the waiters for whom there is room, up to `most`. */
+void aqs_wake(struct aqs_opening opening, uint32_t most);
+
+/* Both together. */
 int aqs_update(struct aqs_sync *sync, const struct aqs_policy *policy,
 	       const struct aqs_change *change);
-
-/* Hands a CANCELLED node to its queue. This is the waiter's last touch of the synchronizer. */
-void aqs_leave_queue(struct aqs_node *node);
 
 #pragma GCC visibility pop
 

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * barrier.h - the barrier: shared mode, a latch that resets itself.
+ * barrier.h - the barrier: a count, and a condition that its last thread broadcasts.
  *
- *   63              39 38             14       0
- *   |     waiters     |     leaving     | ... | NAPPED
+ *   63              37 36             14
+ *   |      round      |     arrived     |
  *
- * Every thread queues. When enough wait, a round opens and that many are granted,
- * the last as the serial thread. A granted thread never touches the barrier
- * again, so unless nodes have run out there is nothing for destroy to wait for.
+ * A thread queues first and is counted afterwards, and then never touches the
+ * barrier again. So unless nodes have run out there is nothing for destroy to wait for.
  */
 #ifndef AQS_SYNC_BARRIER_H
 #define AQS_SYNC_BARRIER_H
@@ -17,7 +16,8 @@
 #pragma GCC visibility push(hidden)
 
 struct aqs_barrier {
-	struct aqs_sync sync; /* host[0] is the number of threads in a round */
+	/* host[0] is the number of threads in a round, and host[2] of those without a node. */
+	struct aqs_sync sync;
 };
 
 /* Returns 0 or EINVAL. */

@@ -1,14 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/*
- * cond.h - the condition variable. The state counts waiters, and the signals
- * not yet matched with one:
- *
- *   63              39 38             14
- *   |     waiters     |     signals     |
- *
- * A signal admits one shared node, which the core transfers to its mutex. Destroy
- * is an exclusive acquire, admitted when the last waiter has let go.
- */
+/* cond.h - the condition variable: a queue, found by the object's address, and a clock. */
 #ifndef AQS_SYNC_COND_H
 #define AQS_SYNC_COND_H
 
@@ -16,22 +7,25 @@
 
 #pragma GCC visibility push(hidden)
 
-#define AQS_COND_WAITER (UINT64_C(1) << 39)
-
 struct aqs_cond {
 	union {
 		struct aqs_sync sync;
 		struct {
-			uint64_t state;
+			uint64_t state;  /* unused */
 			clockid_t clock; /* of timed waits that name none; zero is CLOCK_REALTIME */
 		};
 	};
 };
 
-/* Relaxed: a waiter that must be seen was counted before it released the mutex. */
-static inline bool aqs_cond_has_waiters(const struct aqs_cond *cond)
+static inline aqs_key aqs_cond_key(const struct aqs_cond *cond)
 {
-	return atomic_load_explicit(&cond->sync.state, memory_order_relaxed) >= AQS_COND_WAITER;
+	return aqs_condition_key(&cond->sync, false);
+}
+
+/* A waiter that must be seen was queued before it released the mutex. */
+static inline bool aqs_cond_may_have_waiters(const struct aqs_cond *cond)
+{
+	return aqs_queue_may_have_nodes(aqs_cond_key(cond));
 }
 
 void aqs_cond_init(struct aqs_cond *cond, clockid_t clock);

@@ -7,13 +7,13 @@
 #define DESTROYED UINT32_MAX
 #define DEPTH_ONE (UINT64_C(1) << 32)
 
-static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
+static bool try_acquire(uint64_t *state, enum aqs_mode mode)
 {
-	(void)sync;
-	if (mode != AQS_EXCLUSIVE || (*state & AQS_MUTEX_HELD))
-		return 0;
+	(void)mode;
+	if (*state & AQS_MUTEX_HELD)
+		return false;
 	*state |= AQS_MUTEX_HELD;
-	return 1;
+	return true;
 }
 
 static int try_release(uint64_t *state)
@@ -26,7 +26,7 @@ static int try_release(uint64_t *state)
 
 static const struct aqs_policy policy = {
 	.try_acquire = try_acquire,
-	.try_release = {[AQS_EXCLUSIVE] = try_release},
+	.modes = AQS_SIGNAL_EXCLUSIVE,
 };
 
 static uint32_t get(const _Atomic uint32_t *field)

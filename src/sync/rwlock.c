@@ -11,20 +11,19 @@
 /* How often readers may open the door again behind a waiting writer; see aqs_bias_object(). */
 #define REOPENINGS 3
 
-static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
+static bool try_acquire(uint64_t *state, enum aqs_mode mode)
 {
-	(void)sync;
 	if (mode == AQS_EXCLUSIVE) {
 		if (*state & (WRITER | READERS))
-			return 0;
+			return false;
 		*state |= WRITER;
 	} else {
 		if (aqs_rwlock_is_written(*state) || (*state & WAITING_WRITERS) ||
 		    *state >= READERS)
-			return 0;
+			return false;
 		*state += READER;
 	}
-	return 1;
+	return true;
 }
 
 static int release_write(uint64_t *state)
@@ -33,9 +32,7 @@ static int release_write(uint64_t *state)
 	return 0;
 }
 
-#define HOOKS                                                                                      \
-	.try_acquire = try_acquire,                                                                \
-	.try_release = {[AQS_EXCLUSIVE] = release_write, [AQS_SHARED] = aqs_uncount_reader}
+#define HOOKS .try_acquire = try_acquire, .modes = AQS_SIGNALS
 
 static const struct aqs_policy in_turn = {HOOKS, .order = AQS_BY_ARRIVAL};
 static const struct aqs_policy readers_first = {HOOKS, .order = AQS_SHARED_FIRST};
@@ -198,9 +195,9 @@ static int try_read(struct aqs_rwlock *rwlock)
 	if (!count_fast(rwlock, aqs_rwlock_peek(rwlock))) {
 		if (has_too_many_readers(rwlock))
 			return EAGAIN;
-		/* Fair mode counts no waiting writers, but SIGNAL shows one at the head. */
+		/* Fair mode counts no waiting writers. */
 		if (rwlock->kind == AQS_RWLOCK_PREFER_WRITER && aqs_in_fair_mode() &&
-		    (aqs_state_decode(&in_turn, aqs_rwlock_peek(rwlock)) & AQS_SIGNAL_EXCLUSIVE))
+		    aqs_has_waiter(&rwlock->sync, &in_turn, AQS_EXCLUSIVE))
 			return EBUSY;
 		if (!aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
 			return EBUSY;

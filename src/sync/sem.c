@@ -4,13 +4,15 @@
 
 #include <errno.h>
 
-static unsigned try_acquire(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
+#define WAITER (UINT64_C(1) << AQS_EPOCH_SHIFT)
+
+static bool try_acquire(uint64_t *state, enum aqs_mode mode)
 {
-	(void)sync;
-	if (mode != AQS_SHARED || *state < AQS_SEM_PERMIT)
-		return 0;
+	(void)mode;
+	if (*state < AQS_SEM_PERMIT)
+		return false;
 	*state -= AQS_SEM_PERMIT;
-	return 1;
+	return true;
 }
 
 static int try_release(uint64_t *state)
@@ -23,8 +25,9 @@ static int try_release(uint64_t *state)
 
 static const struct aqs_policy policy = {
 	.try_acquire = try_acquire,
-	.try_release = {[AQS_SHARED] = try_release},
-	.releases_singly = true,
+	.waiter_unit = {[AQS_SHARED] = WAITER},
+	.counted_bits = AQS_SEM_PERMIT - WAITER,
+	.modes = AQS_SIGNAL_SHARED,
 };
 
 int aqs_sem_init(struct aqs_sem *sem, unsigned value)

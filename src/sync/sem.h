@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * sem.h - the semaphore: shared mode, with the permits in the state's high half.
+ * sem.h - the semaphore: shared mode, with the permits in the state's high half
+ * and a count of its waiters in the low. One left by a forked child's parent is harmless.
  *
  * There is no single-threaded shortcut: a signal handler may post at any point.
  */
@@ -21,7 +22,7 @@ struct aqs_sem {
 	struct aqs_sync sync; /* host[1] counts turns */
 };
 
-/* Takes a permit if there is one and no queue to be served. */
+/* Takes a permit if there is one and nobody has a claim to it. */
 static inline bool aqs_sem_wait_fast(struct aqs_sem *sem)
 {
 	/* First, since taking the last permit may let another thread free the semaphore. */
@@ -30,7 +31,8 @@ static inline bool aqs_sem_wait_fast(struct aqs_sem *sem)
 	uint64_t state = atomic_load_explicit(&sem->sync.state, memory_order_relaxed);
 
 	/* Acquire: pairs with the release in aqs_sem_post_fast(), or one in core/state.h. */
-	return state && state % AQS_SEM_PERMIT == 0 &&
+	return state >= AQS_SEM_PERMIT &&
+	       (caa_likely(!(uint32_t)state) || !(state & aqs_prior_claims(aqs_in_fair_mode()))) &&
 	       atomic_compare_exchange_strong_explicit(&sem->sync.state, &state,
 						       state - AQS_SEM_PERMIT, memory_order_acquire,
 						       memory_order_relaxed);

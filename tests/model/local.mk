@@ -7,10 +7,10 @@ EXTRA_DIST += $(model_tests) tests/model/plants.bash tests/model/replay
 
 # The code under test is compiled for ThreadSanitizer, but linked with the explorer instead of
 # its runtime. Link-time optimisation would put the instrumenting off until the link.
-model_cppflags = $(AM_CPPFLAGS) -D__libc_single_threaded=model_single_threaded
+model_cppflags = $(AM_CPPFLAGS)
 model_cflags = $(AM_CFLAGS) -fsanitize=thread -fno-strict-aliasing
 model_link = $(CC) $(CFLAGS) -fno-lto $(LDFLAGS) \
-	-Wl,--wrap=aqs_pool_get,--wrap=aqs_pool_put,--wrap=aqs_node_nudge
+	-Wl,--wrap=aqs_pool_get,--wrap=aqs_pool_put
 # The two call each other.
 model_libraries = tests/model/libsubject.a tests/model/libexplorer.a tests/model/libsubject.a
 model_objects = $(tests_model_libsubject_a_OBJECTS) $(tests_model_libexplorer_a_OBJECTS) \
@@ -27,6 +27,7 @@ tests_model_libsubject_a_SOURCES = $(core_algorithm_sources) \
 	tests/model/scenarios/cond.c \
 	tests/model/scenarios/mutex.c \
 	tests/model/scenarios/pool.c \
+	tests/model/scenarios/queue.c \
 	tests/model/scenarios/rwlock.c \
 	tests/model/scenarios/sem.c
 tests_model_libsubject_a_AR = $(AR) cr

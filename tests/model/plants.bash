@@ -11,29 +11,30 @@ race='(read|write|free) races'
 # Wake-ups
 
 plant 'no recheck before parking' mutex/two-threads fast deadlock \
-	core/acquire.c 'aqs_update(request->sync, request->policy, &change);' \
-	'request->sync->state |= change.set;'
-
-plant 'no propagation' sem/two-posters-two-sleepers fast deadlock \
-	core/serve.c 'after |= AQS_PROPAGATE;' ';'
+	core/acquire.c $'if (take(waiter, 0))\n\t\t\treturn 0;' ''
 
 plant 'a woken thread forgets its duty' mutex/three-threads fast deadlock \
-	core/acquire.c 'waiter->node->on_duty ? AQS_SIGNALS : 0' '0'
+	core/acquire.c 'waiter->signal = signals_due(waiter->request);' ''
 
 plant 'an interrupted waiter keeps its wake-up' sem/interrupted fast 'expected aqs_sem_value' \
-	core/acquire.c 'aqs_update(request->sync, request->policy, &pass_on);' ';'
+	core/acquire.c 'aqs_update(request->sync, request->policy, &change);' \
+	'aqs_change(request->sync, request->policy, &change, &(struct aqs_opening){0});'
+
+plant 'the first does not pass its turn on' sem/two-posters-two-sleepers fair deadlock \
+	core/acquire.c 'if (again.set)' 'if (0)'
 
 plant 'a cancelled waiter keeps its signal' cond/cancel-races-signal fast 'expected items == 0' \
-	core/condition.c 'aqs_node_nudge(node, waiter->request->sync);' ';'
+	core/condition.c 'aqs_signal(waiter->key);' ';'
 
 plant 'a timeout hides a signal' cond/timeout-races-signal fair 'expected items == 0' \
-	core/condition.c 'withdraw(waiter) && error' '(withdraw(waiter), 1) && error'
+	core/condition.c 'if (!stop(waiter))' 'if (!stop(waiter) || error)'
 
-plant 'a waiter in a handler is not passed over' mutex/held-in-handler fast deadlock \
-	core/release.c 'pass_over(node, &claimed);' ';'
+plant 'a transfer is not announced' cond/transfer fast deadlock \
+	core/signal.c '.set = aqs_signal_bit(to->mode)' '0'
 
-plant 'a spinning waiter uses up the wake-up' mutex/held-before-parking fast deadlock \
-	core/serve.c 'phase == AQS_WOKEN && !aqs_node_is_parked(node)' '0'
+plant 'a count is taken back twice' sem/initialised-again fast 'deadlock|expected' \
+	core/acquire.c '.uncount = disown_units(waiter), .clear = AQS_WANTED' \
+	'.clear = (request->sync->state -= disown_units(waiter), AQS_WANTED)'
 
 plant 'a gate is opened unseen' barrier/two-threads fast deadlock \
 	core/gate.c 'atomic_fetch_add_explicit(gate_of(sync), 1, memory_order_release);' ';'
@@ -41,48 +42,77 @@ plant 'a gate is opened unseen' barrier/two-threads fast deadlock \
 plant 'a gate lets only one through' barrier/three-threads fast deadlock \
 	core/gate.c 'aqs_os_futex_wake_all(' 'aqs_os_futex_wake('
 
+# Stopped threads
+
+plant 'a waiter in a handler is not passed over' mutex/frozen-waiter fast deadlock \
+	core/node.c 'was_asleep ? AQS_DELIVERED : AQS_MISSED' 'AQS_DELIVERED'
+
+plant 'a waiter that is awake uses up the wake-up' sem/frozen-waiter fast deadlock \
+	core/node.c 'AQS_AT_GATE : AQS_NOT_ASLEEP' 'AQS_AT_GATE : AQS_DELIVERED'
+
+plant "nobody rings a frozen poster's bell" sem/frozen-poster fast deadlock \
+	core/release.c 'aqs_node_deliver(visit.node, visit.status);' ''
+
+plant 'nobody helps with a step' sem/frozen-poster-two-sleepers fast 'livelock|deadlock' \
+	core/table.c $'\t\tfinish(view);' 'aqs_os_futex_wait(&(_Atomic uint32_t){0}, 0, NULL);'
+
+plant 'a post relies on the thread that the last one woke' sem/frozen-once-woken fast deadlock \
+	sync/sem.c $'\t.waiter_unit = {[AQS_SHARED] = WAITER},\n\t.counted_bits = AQS_SEM_PERMIT - WAITER,' ''
+
+plant 'a signal goes to a waiter that is not asleep' cond/frozen-waiter fast deadlock \
+	core/signal.c '*chosen = visit;' ''
+
+plant 'a missed signal is not made good' cond/frozen-waiter-transferred fast deadlock \
+	core/release.c 'aqs_signal_missed(&visit);' ';'
+
+plant 'a real-time waiter is pinned' cond/frozen-signaller-real-time fast deadlock \
+	core/condition.c ' && !priority' ''
+
+plant 'a broadcast does not propagate' cond/frozen-broadcaster fast 'expected references' \
+	core/condition.c $'\t\tpropagate(waiter);' ';'
+
+plant 'a late helper writes a link' queue/late-helper fast 'expected|livelock|crash' \
+	core/table.c 'return ((word >> 32) + 1) << 32 | (node ? node->ref : 0);' \
+	'return node ? node->ref : 0;'
+
 # Exclusion, order and permits
+
+plant 'priority is ignored' mutex/by-priority fair 'expected order' \
+	core/acquire.c 'aqs_rank(waiter->priority)' '0'
+
+plant "a queue loses its bucket's next" queue/neighbours-leave fast expected \
+	core/table.c 'set(view, &next->sibling, sibling) && ' ''
 
 plant 'a writer ignores readers' rwlock/mixed fast "$race" \
 	sync/rwlock.c '*state & (WRITER | READERS)' '*state & WRITER'
 
 plant 'barging in fair mode' mutex/first-come-first-served fair 'expected order' \
-	core/serve.c 'if (aqs_is_fair(service->policy))' 'if (0)'
-
-plant 'a cancelled waiter keeps its permit' sem/cancelled fair 'expected permits' \
-	core/acquire.c 'pass_on.transition = request->policy->try_release[request->mode];' ';'
+	core/acquire.c 'visit.node == waiter->node &&' ''
 
 plant 'every thread is serial' barrier/two-threads fast 'expected count\(serial' \
-	sync/barrier.c 'request.result == PASSED_LAST' 'true'
+	sync/barrier.c $'if (!error)\n\t\t\treturn false;' 'if (!error) return true;'
+
+plant 'a broadcast reaches the next round' barrier/two-threads fast "expected count|$race" \
+	core/signal.c '!aqs_ticket_is_before(visit.status, ticket)' '0'
 
 plant 'a request to go next outlives its waiter' sem/timeout fast 'expected !\(sync->state' \
-	core/serve.c 'lapsed = AQS_WANTED |' 'lapsed ='
+	core/acquire.c '.clear = AQS_WANTED,' ''
 
 # Lifetime
 
 plant 'read after release' mutex/free-on-unlock fast "$after_free" \
 	core/release.c 'return aqs_update(sync, policy, &change);' \
-	'int error = aqs_update(sync, policy, &change); return sync->tail == 1 ? -1 : error;'
+	'int error = aqs_update(sync, policy, &change); return sync->host[3] == 1 ? -1 : error;'
 
-plant 'destroy does not wait' cond/free-while-expiring fast "$after_free|expected !|$race" \
-	sync/cond.c 'aqs_acquire(&request);' ';'
+plant 'destroy does not wait' barrier/without-nodes fast "$after_free" \
+	sync/barrier.c 'aqs_nap(&untimed);' 'break;'
 
-plant 'a node is read once freed' mutex/timeouts-while-held fast 'read of a free node' \
-	core/queue.c 'aqs_pool_put(node);' \
-	'aqs_pool_put(node); next = aqs_pool_find(node->next_cancelled);'
+plant 'a waiter leaves while it is pinned' cond/timeout-races-signal fast \
+	"touch of a frame|return from a frame|of a free node|$race" \
+	core/node.c 'if (!(status & AQS_PINNED)) {' 'if (1) {'
 
-plant "a returned waiter's stack is read" cond/timeout-races-signal fast \
-	"touch of a frame|return from a frame|$race" \
-	core/release.c 'transfer(node, &claimed);' '{
-		const struct aqs_request *to = node->transfer_to;
-		transfer(node, &claimed);
-		aqs_node_unpin(node);
-		error |= to->mode;
-		continue;
-	}'
-
-plant 'a cancelled node is leaked' mutex/timeout fast leak \
-	core/queue.c 'aqs_pool_put(node);' ';'
+plant 'a node is leaked' mutex/timeout fast leak \
+	core/acquire.c 'aqs_pool_put(node);' ';'
 
 plant 'ABA on the free stack' pool/top-returns fast "$race|expected" \
 	core/pool.c '((top >> 32) + 1) << 32' 'top >> 32 << 32'
@@ -92,12 +122,14 @@ plant 'a child wakes a ghost' mutex/fork fair 'deadlock|leak|expected' \
 
 # Orderings, none of which x86-64 would show
 
-plant 'a node is queued without release' mutex/three-threads fast "$race" \
-	core/queue.c 'ref, memory_order_release' 'ref, memory_order_relaxed'
+plant 'a node is queued without release' mutex/two-threads fast "$race|deadlock" \
+	core/acquire.c 'memory_order_acq_rel' 'memory_order_acquire'
 
-plant 'a grant is seen without acquire' mutex/two-threads fair "$race" \
-	core/node.c 'load_explicit(&node->status, memory_order_acquire)' \
-	'load_explicit(&node->status, memory_order_relaxed)'
+plant 'a round ends without release' barrier/two-threads fast "$race" \
+	core/node.c 'AQS_WOKEN, memory_order_release' 'AQS_WOKEN, memory_order_relaxed'
+
+plant 'a bell is rung without release' mutex/two-threads fast deadlock \
+	core/node.c '1, memory_order_release' '1, memory_order_relaxed'
 
 plant 'a stale link on the free stack' pool/top-returns fast "$race|expected" \
 	core/pool.c 'node->ref, memory_order_release' 'node->ref, memory_order_relaxed'

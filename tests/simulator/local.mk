@@ -39,7 +39,7 @@ tests_simulator_simulator_CPPFLAGS = $(AM_CPPFLAGS) $(fibers_cppflags) -I$(top_s
 tests_simulator_simulator_LDADD = tests/simulator/libsimulated.a
 # The product hashes addresses, so they must be the same in every run.
 tests_simulator_simulator_LINK = $(CC) $(CFLAGS) -fno-lto $(LDFLAGS) -no-pie \
-	-Wl,--wrap=posix_memalign,--wrap=free -o $@
+	-Wl,--wrap=posix_memalign,--wrap=free,--wrap=dlvsym -o $@
 $(tests_simulator_libsimulated_a_OBJECTS) $(tests_simulator_simulator_OBJECTS): \
 	override CFLAGS += -fno-lto
 

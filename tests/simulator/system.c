@@ -6,7 +6,9 @@
 #include <errno.h>
 #include <pthread.h>
 #include <sched.h>
+#include <string.h>
 
+#include "core/os.h"
 #include "machine.h"
 #include "subject.h"
 
@@ -150,4 +152,37 @@ unsigned simulate_steps(unsigned steps)
 	if (steps)
 		compute(steps * costs.step);
 	return steps != 0;
+}
+
+/* glibc's sem_wait() and sem_clockwait() on a semaphore that is never above one. */
+static int await_bell(struct aqs_bell *bell, const struct aqs_deadline *deadline)
+{
+	int error = 0;
+
+	compute(3 * costs.atomic);
+	while (!error && !bell->rung)
+		error = aqs_os_futex_wait(&bell->rung, 0, deadline);
+	if (error) {
+		errno = error;
+		return -1;
+	}
+	bell->rung = 0;
+	return 0;
+}
+
+static int clockwait(struct aqs_bell *bell, clockid_t clock, const struct timespec *at)
+{
+	return await_bell(bell, &(struct aqs_deadline){clock, *at});
+}
+
+static int untimed_wait(struct aqs_bell *bell)
+{
+	return await_bell(bell, NULL);
+}
+
+void *__wrap_dlvsym(void *handle, const char *name, const char *version)
+{
+	(void)handle;
+	(void)version;
+	return strcmp(name, "sem_wait") == 0 ? (void *)untimed_wait : (void *)clockwait;
 }

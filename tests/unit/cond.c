@@ -39,7 +39,6 @@ static int wait_on(struct aqs_cond *cond, const struct aqs_deadline *deadline)
 
 static void expect_unused(void)
 {
-	ck_assert(!aqs_cond_has_waiters(&filled) && !aqs_cond_has_waiters(&emptied));
 	aqs_cond_destroy(&filled);
 	aqs_cond_destroy(&emptied);
 	ck_assert_int_eq(aqs_mutex_destroy(&mutex), 0);
@@ -71,10 +70,10 @@ START_TEST(signalled_waiters_sleep_on_in_the_mutex_queue)
 	start_waiters();
 	lock();
 	aqs_cond_signal(&filled);
-	ck_assert_int_eq(count_parked(AQS_QUEUED), 1);
-	ck_assert_int_eq(count_parked(AQS_CONDITION), WAITERS - 1);
+	ck_assert_int_eq(count_parked(ON_LOCK), 1);
+	ck_assert_int_eq(count_parked(ON_CONDITION), WAITERS - 1);
 	aqs_cond_broadcast(&filled);
-	ck_assert_int_eq(count_parked(AQS_QUEUED), WAITERS);
+	ck_assert_int_eq(count_parked(ON_LOCK), WAITERS);
 	expect_idle(&filled.sync);
 	unlock();
 	join_threads();

@@ -7,8 +7,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "core/queue.h"
-#include "core/state.h"
 #include "support.h"
 #include "sync/mutex.h"
 
@@ -116,22 +114,20 @@ static void contend_among_ghosts(void)
 	ck_assert_int_eq(aqs_mutex_unlock(&mutex), 0);
 	join_threads();
 	ck_assert_int_eq(sections, 2);
-	ck_assert_int_eq(aqs_node_phase(ghost), AQS_QUEUED);
+	ck_assert_uint_eq(ghost->status & AQS_FLAGS, 0);
 	ck_assert_int_eq(aqs_mutex_destroy(&mutex), 0);
 }
 
-/* The fork catches one ghost linked, one just arrived, and a third serving the queue. */
+/* The fork catches one ghost asleep, and another in the middle of joining the queue. */
 START_TEST(a_child_serves_only_its_own_waiters)
 {
-	static const struct aqs_policy any_policy;
-	const struct aqs_request request = {.sync = &mutex.sync, .policy = &any_policy};
+	const struct aqs_place place = {.key = aqs_key_of(&mutex.sync, AQS_LOCK_QUEUE)};
 
 	aqs_fair_mode = _i;
 	ck_assert_int_eq(aqs_mutex_lock(&mutex, NULL), 0);
-	ghost = queue_node(&request, 0);
-	aqs_queue_refresh(&mutex.sync);
-	queue_node(&request, 0);
-	mutex.sync.state |= AQS_SIGNAL_EXCLUSIVE | AQS_BUSY | AQS_PROPAGATE | aqs_state_epoch();
+	ghost = queue_node(place);
+	aqs_bucket_of(place.key)->step |= aqs_pool_get()->ref | 1;
+	mutex.sync.state |= AQS_SIGNAL_EXCLUSIVE | AQS_WANTED;
 	in_child(contend_among_ghosts);
 }
 END_TEST

@@ -8,10 +8,9 @@
 static struct aqs_sync latch;
 static int results[WAITERS];
 
-static unsigned try_pass(const struct aqs_sync *sync, uint64_t *state, enum aqs_mode mode)
+static bool try_pass(uint64_t *state, enum aqs_mode mode)
 {
-	(void)sync;
-	return mode == AQS_SHARED && *state < COUNT ? 42 : 0;
+	return mode == AQS_SHARED && *state < COUNT;
 }
 
 static int count_down(uint64_t *state)
@@ -22,16 +21,14 @@ static int count_down(uint64_t *state)
 	return 0;
 }
 
-static const struct aqs_policy policy = {.try_acquire = try_pass};
+static const struct aqs_policy policy = {.try_acquire = try_pass, .modes = AQS_SIGNAL_SHARED};
 
 static int await_latch(const struct aqs_deadline *deadline)
 {
 	struct aqs_request request = {
 		.sync = &latch, .policy = &policy, .mode = AQS_SHARED, .deadline = deadline};
-	int error = aqs_acquire(&request);
 
-	REQUIRE(error || request.result == 42);
-	return error;
+	return aqs_acquire(&request);
 }
 
 static void pass(int number)
@@ -45,9 +42,9 @@ START_TEST(the_last_count_releases_every_waiter)
 	aqs_fair_mode = _i;
 	latch.state = 2 * COUNT;
 	start_threads(WAITERS, pass);
-	await_parked(AQS_QUEUED, WAITERS);
+	await_parked(ON_LOCK, WAITERS);
 	ck_assert_int_eq(aqs_release(&latch, &policy, count_down), 0);
-	ck_assert_int_eq(count_parked(AQS_QUEUED), WAITERS);
+	ck_assert_int_eq(count_parked(ON_LOCK), WAITERS);
 	ck_assert(!aqs_try_acquire(&latch, &policy, AQS_SHARED));
 	ck_assert_int_eq(aqs_release(&latch, &policy, count_down), 0);
 	join_threads();
@@ -72,7 +69,7 @@ START_TEST(a_timeout_leaves_no_trace)
 	latch.state = COUNT;
 	ck_assert_int_eq(await_latch(&deadline), ETIMEDOUT);
 	ck_assert(aqs_os_deadline_passed(&deadline));
-	ck_assert_uint_eq(latch.state, COUNT);
+	ck_assert_uint_eq(latch.state & ~AQS_SIGNALS, COUNT);
 	expect_idle(&latch);
 	expect_all_nodes_free();
 }

@@ -35,10 +35,3 @@ tests_unit_with_tsan_LDADD = $(CHECK_LIBS)
 tests_unit_with_asan_SOURCES = $(unit_sources)
 tests_unit_with_asan_CFLAGS = $(unit_cflags) $(ASAN_FLAGS)
 tests_unit_with_asan_LDADD = $(CHECK_LIBS)
-
-TESTS += tests/unit/cancel
-check_PROGRAMS += tests/unit/cancel
-tests_unit_cancel_SOURCES = src/core/cancel.c tests/unit/cancel.c
-tests_unit_cancel_CFLAGS = $(unit_cflags)
-tests_unit_cancel_LDFLAGS = -Wl,--wrap=dlsym -Wl,--wrap=dlvsym
-tests_unit_cancel_LDADD = $(CHECK_LIBS)

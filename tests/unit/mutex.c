@@ -110,8 +110,7 @@ START_TEST(timeouts_behind_a_sleeper_do_not_pile_up)
 		REQUIRE(aqs_mutex_lock(&mutex, &deadline) == ETIMEDOUT);
 		REQUIRE(aqs_os_deadline_passed(&deadline));
 	}
-	/* The sleeper may have been serving the queue at first, and freed some of ours late. */
-	ck_assert_uint_lt(aqs_slots_carved, 50);
+	ck_assert_uint_eq(aqs_slots_carved, 2);
 	ck_assert_int_eq(aqs_mutex_unlock(&mutex), 0);
 	join_threads();
 	expect_unused();

@@ -1,134 +1,78 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* node.c - tests of a node's phases and pins, with one thread in both roles where it can be. */
+/* node.c - tests of a node's status, with one thread playing both sides. */
 #include "support.h"
 
-static const struct aqs_policy policy;
-static struct aqs_sync sync;
 static struct aqs_node *node;
-static enum aqs_phase outcome;
+static uint64_t status;
 
-static void prepare(enum aqs_phase phase)
+static void arm(uint64_t flags)
 {
 	node = aqs_pool_get();
-	aqs_node_aim(node, &(struct aqs_request){.sync = &sync});
-	aqs_node_prepare(node, phase);
+	status = AQS_TICKET | flags;
+	aqs_node_arm(node, status);
 }
 
-/* A wait whose deadline has passed. It leaves the node PARKED if it finds no outcome. */
-static int look(void)
+START_TEST(a_stopped_node_cannot_be_woken)
 {
-	const struct aqs_deadline past = {.clock = CLOCK_MONOTONIC};
-	const struct aqs_request request = {.policy = &policy, .deadline = &past};
-
-	return aqs_node_await(node, &request, NULL, &outcome);
-}
-
-START_TEST(an_outcome_waits_for_the_last_pin)
-{
-	prepare(AQS_CONDITION);
-	ck_assert(aqs_node_claim(node, AQS_QUEUED));
-	ck_assert(aqs_node_claim(node, AQS_GRANTED));
-	ck_assert_int_eq(look(), ETIMEDOUT);
-	aqs_node_unpin(node);
-	ck_assert_int_eq(look(), ETIMEDOUT);
-	aqs_node_unpin(node);
-	ck_assert_int_eq(look(), 0);
-	ck_assert_int_eq(outcome, AQS_GRANTED);
+	arm(AQS_PARKED);
+	ck_assert(!(aqs_node_stop(node) & AQS_WOKEN));
+	ck_assert_int_eq(aqs_node_wake(node, &status, 0), AQS_CHANGED);
+	ck_assert_uint_eq(node->bell.rung, 0);
 }
 END_TEST
 
-START_TEST(a_withdrawn_node_cannot_be_claimed)
+START_TEST(a_late_waker_leaves_the_next_wait_alone)
 {
-	prepare(AQS_QUEUED);
-	ck_assert_int_eq(aqs_node_withdraw(node, AQS_QUEUED), AQS_CANCELLED);
-	ck_assert(!aqs_node_claim(node, AQS_WOKEN));
-	ck_assert_int_eq(aqs_node_phase(node), AQS_CANCELLED);
+	arm(AQS_PARKED);
+	aqs_node_arm(node, status + AQS_TICKET);
+	ck_assert_int_eq(aqs_node_wake(node, &status, 0), AQS_CHANGED);
+	ck_assert(!(node->status & AQS_WOKEN));
 }
 END_TEST
 
-START_TEST(a_claimed_node_cannot_be_withdrawn)
+START_TEST(only_a_parked_node_is_rung)
 {
-	prepare(AQS_QUEUED);
-	ck_assert(aqs_node_claim(node, AQS_WOKEN));
-	aqs_node_unpin(node);
-	ck_assert_int_eq(aqs_node_withdraw(node, AQS_QUEUED), AQS_WOKEN);
+	static const struct {
+		uint64_t flags;
+		enum aqs_delivery delivery;
+	} cases[] = {{0, AQS_NOT_ASLEEP}, {AQS_GATED, AQS_AT_GATE}, {AQS_PARKED, AQS_MISSED}};
+
+	arm(cases[_i].flags);
+	ck_assert_int_eq(aqs_node_wake(node, &status, 0), cases[_i].delivery);
+	ck_assert_uint_eq(node->bell.rung, cases[_i].flags == AQS_PARKED);
+	ck_assert(aqs_node_is_unaware(node, status));
+	ck_assert(aqs_node_stop(node) & AQS_WOKEN);
+	ck_assert(!aqs_node_is_unaware(node, status));
 }
 END_TEST
 
-static void withdraw(int number)
+START_TEST(a_wake_up_waits_for_the_pin)
 {
-	(void)number;
-	outcome = aqs_node_withdraw(node, AQS_QUEUED);
-}
+	arm(AQS_PARKED);
+	ck_assert(aqs_node_pin(node, &status, 0));
 
-START_TEST(putting_back_lets_a_withdrawal_finish)
-{
-	prepare(AQS_QUEUED);
-	ck_assert(aqs_node_claim(node, AQS_GRANTED));
-	start_thread(withdraw);
-	await_parked(AQS_GRANTED, 1);
-	aqs_node_put_back(node);
-	join_threads();
-	ck_assert_int_eq(outcome, AQS_CANCELLED);
+	uint64_t seen = status;
+
+	ck_assert_int_eq(aqs_node_wake(node, &seen, 0), AQS_NOT_ASLEEP);
+	ck_assert_uint_eq(node->bell.rung, 0);
+	ck_assert_int_eq(aqs_node_unpin(node, &status, false), AQS_MISSED);
+	ck_assert_uint_eq(node->bell.rung, 1);
 }
 END_TEST
 
-START_TEST(a_grant_is_recalled_only_until_it_is_taken)
+START_TEST(tickets_keep_their_order_when_they_wrap)
 {
-	prepare(AQS_QUEUED);
-	ck_assert_int_eq(look(), ETIMEDOUT);
-	ck_assert(!aqs_node_recall(node));
-	ck_assert(aqs_node_claim(node, AQS_GRANTED));
-	ck_assert_msg(aqs_node_unpin(node) == AQS_MISSED, "the kernel cannot have had this waiter");
-	ck_assert(aqs_node_recall(node));
-	aqs_node_amend(node, AQS_WOKEN);
-	ck_assert_int_eq(look(), ETIMEDOUT);
-	aqs_node_unpin(node);
-	ck_assert_int_eq(look(), 0);
-	ck_assert_int_eq(outcome, AQS_WOKEN);
-	ck_assert(!aqs_node_recall(node));
-}
-END_TEST
-
-START_TEST(a_waiter_sleeps_at_its_gate_only_once)
-{
-	const struct aqs_policy together = {.always_fair = true, .releases_together = true};
-	const struct aqs_deadline past = {.clock = CLOCK_MONOTONIC};
-	const struct aqs_request request = {.sync = &sync, .policy = &together, .deadline = &past};
-
-	prepare(AQS_QUEUED);
-	for (int sleeps = 0; sleeps <= _i; sleeps++)
-		ck_assert_int_eq(aqs_node_await(node, &request, NULL, &outcome), ETIMEDOUT);
-	ck_assert(aqs_node_claim(node, AQS_GRANTED));
-	/* A miss shows that the wake-up went to the node's own word. */
-	ck_assert_int_eq(aqs_node_unpin(node), _i ? AQS_MISSED : AQS_AT_GATE);
-	ck_assert_int_eq(aqs_node_await(node, &request, NULL, &outcome), 0);
-	ck_assert_int_eq(outcome, AQS_GRANTED);
-}
-END_TEST
-
-START_TEST(a_nudge_reaches_only_its_own_condition)
-{
-	static struct aqs_sync other;
-
-	prepare(AQS_QUEUED);
-	aqs_node_nudge(node, &sync);
-	ck_assert_int_eq(look(), ETIMEDOUT);
-	prepare(AQS_CONDITION);
-	aqs_node_nudge(node, &other);
-	ck_assert_int_eq(look(), ETIMEDOUT);
-	aqs_node_nudge(node, &sync);
-	ck_assert_int_eq(look(), EAGAIN);
+	ck_assert(aqs_ticket_is_before(-AQS_TICKET | AQS_FLAGS, 0));
+	ck_assert(!aqs_ticket_is_before(AQS_FLAGS, 0));
+	ck_assert(!aqs_ticket_is_before(0, -AQS_TICKET));
 }
 END_TEST
 
 void add_node_tests(TCase *tests)
 {
-	tcase_add_test(tests, an_outcome_waits_for_the_last_pin);
-	tcase_add_test(tests, a_withdrawn_node_cannot_be_claimed);
-	tcase_add_test(tests, a_claimed_node_cannot_be_withdrawn);
-	tcase_add_test(tests, putting_back_lets_a_withdrawal_finish);
-	tcase_add_test(tests, a_grant_is_recalled_only_until_it_is_taken);
-	tcase_add_loop_test(tests, a_waiter_sleeps_at_its_gate_only_once, 0, 2);
-	tcase_add_test(tests, a_nudge_reaches_only_its_own_condition);
+	tcase_add_test(tests, a_stopped_node_cannot_be_woken);
+	tcase_add_test(tests, a_late_waker_leaves_the_next_wait_alone);
+	tcase_add_loop_test(tests, only_a_parked_node_is_rung, 0, 3);
+	tcase_add_test(tests, a_wake_up_waits_for_the_pin);
+	tcase_add_test(tests, tickets_keep_their_order_when_they_wrap);
 }

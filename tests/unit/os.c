@@ -10,7 +10,7 @@ static _Atomic uint32_t word;
 
 START_TEST(wait_returns_if_the_word_differs)
 {
-	ck_assert_int_eq(aqs_os_futex_wait(&word, 1, NULL, false), 0);
+	ck_assert_int_eq(aqs_os_futex_wait(&word, 1, NULL), 0);
 	ck_assert(!aqs_os_futex_wake(&word));
 }
 END_TEST
@@ -21,7 +21,7 @@ START_TEST(wait_times_out_and_keeps_errno)
 
 	errno = EDOM;
 
-	int error = aqs_os_futex_wait(&word, 0, &deadline, false);
+	int error = aqs_os_futex_wait(&word, 0, &deadline);
 
 	REQUIRE(errno == EDOM);
 	ck_assert_int_eq(error, ETIMEDOUT);
@@ -33,7 +33,7 @@ static void sleep_on_word(int number)
 {
 	(void)number;
 	while (!word)
-		aqs_os_futex_wait(&word, 0, NULL, false);
+		aqs_os_futex_wait(&word, 0, NULL);
 }
 
 START_TEST(wake_reports_a_sleeper)
@@ -45,6 +45,18 @@ START_TEST(wake_reports_a_sleeper)
 	aqs_os_futex_wake(&word);
 	join_threads();
 	ck_assert(!aqs_os_futex_wake(&word));
+}
+END_TEST
+
+START_TEST(a_bell_is_a_semaphore_to_glibc)
+{
+	struct aqs_deadline deadline = deadline_in(_i ? CLOCK_MONOTONIC : CLOCK_REALTIME, 2000);
+	struct aqs_bell bell = {.rung = 1};
+
+	errno = EDOM;
+	REQUIRE(aqs_os_await_bell(&bell, NULL) == 0 && !bell.rung);
+	REQUIRE(aqs_os_await_bell(&bell, &deadline) == ETIMEDOUT && errno == EDOM);
+	ck_assert(aqs_os_deadline_passed(&deadline));
 }
 END_TEST
 
@@ -107,6 +119,7 @@ void add_os_tests(TCase *tests)
 	tcase_add_test(tests, wait_returns_if_the_word_differs);
 	tcase_add_loop_test(tests, wait_times_out_and_keeps_errno, 0, 2);
 	tcase_add_test(tests, wake_reports_a_sleeper);
+	tcase_add_loop_test(tests, a_bell_is_a_semaphore_to_glibc, 0, 2);
 	tcase_add_test(tests, deadlines_are_checked);
 	tcase_add_test(tests, a_region_is_cleaned_up_only_when_abandoned);
 	tcase_add_test(tests, each_thread_knows_its_id);

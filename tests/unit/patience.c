@@ -47,7 +47,7 @@ static void begin(struct holder against)
 {
 	holder = against;
 	acquired_at = now;
-	aqs_patience_begin(&patience, (const void *)&turns, &turns);
+	aqs_patience_begin(&patience, (const void *)&turns, &turns, 0);
 }
 
 static void wait_briefly(void)
@@ -244,7 +244,7 @@ START_TEST(a_thread_steps_aside_briefly_even_if_every_seat_is_taken)
 
 	earn_credit();
 	for (int i = 0; i < 8; i++) {
-		aqs_patience_begin(&pollers[i], (const void *)&turns, &turns);
+		aqs_patience_begin(&pollers[i], (const void *)&turns, &turns, 0);
 		seated += aqs_patience_poll(&pollers[i]);
 	}
 	ck_assert_int_eq(seated, 4);

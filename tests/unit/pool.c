@@ -25,7 +25,6 @@ END_TEST
 
 START_TEST(grows_past_the_reserve_and_then_reuses)
 {
-	uint32_t cursor = 0;
 
 	for (uint32_t i = 0; i < MANY; i++) {
 		nodes[i] = aqs_pool_get();
@@ -34,10 +33,8 @@ START_TEST(grows_past_the_reserve_and_then_reuses)
 	}
 	for (uint32_t i = 0; i < MANY; i++) {
 		REQUIRE(aqs_pool_find(nodes[i]->ref) == nodes[i]);
-		REQUIRE(aqs_pool_next(&cursor) == nodes[i]);
 		aqs_pool_put(nodes[i]);
 	}
-	ck_assert_ptr_null(aqs_pool_next(&cursor));
 	ck_assert_uint_eq(aqs_slots_carved, MANY);
 	expect_all_nodes_free();
 }

@@ -1,133 +1,115 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* queue.c - tests of the queue's order, and of how cancelled nodes leave it. */
-#include "core/queue.h"
-
+/* queue.c - tests of the queues, with nodes that no thread waits on, all in one bucket. */
 #include "support.h"
 
-#define NODES 5
+#define QUEUES  3
+#define NODES   6
+#define THREADS 4
 
-static struct aqs_sync sync;
-static struct aqs_policy policy;
+static aqs_key keys[QUEUES];
 
-static struct aqs_node *arrive(enum aqs_mode mode, uint8_t traits)
+static void find_colliding_keys(void)
 {
-	return queue_node(&(struct aqs_request){.sync = &sync, .policy = &policy, .mode = mode},
-			  traits);
+	aqs_key key = 4;
+
+	for (int i = 0; i < QUEUES; key += 4)
+		if (aqs_bucket_of(key) == aqs_bucket_of(4))
+			keys[i++] = key;
 }
 
-static void cancel(struct aqs_node *node)
+static void expect_queue(aqs_key key, struct aqs_node *const *nodes, int count)
 {
-	ck_assert_int_eq(aqs_node_withdraw(node, AQS_QUEUED), AQS_CANCELLED);
-	aqs_queue_cancel(&sync, node);
+	struct aqs_visit visit;
+	bool more = aqs_queue_first(&visit, key);
+
+	for (int i = 0; i < count; i++, more = aqs_queue_next(&visit))
+		ck_assert(more && visit.node == nodes[i]);
+	ck_assert(!more);
 }
 
-/* Takes the first node out and frees it. Only its address means anything after that. */
-static struct aqs_node *serve(void)
+START_TEST(nodes_stand_by_rank_and_then_by_arrival)
 {
-	struct aqs_node *node = aqs_queue_first(&sync, policy.order);
-
-	ck_assert_ptr_nonnull(node);
-	aqs_queue_remove(&sync, node);
-	aqs_pool_put(node);
-	return node;
-}
-
-static void expect_empty(void)
-{
-	ck_assert_ptr_null(aqs_queue_first(&sync, policy.order));
-	expect_idle(&sync);
-	expect_all_nodes_free();
-}
-
-/* The queue is refreshed after the first _i arrivals, and again after the rest. */
-START_TEST(nodes_leave_in_order_of_arrival)
-{
+	static const struct {
+		unsigned rank;
+		bool in_front;
+		int position;
+	} arrivals[NODES] = {{0, false, 4}, {5, false, 1}, {0, false, 5},
+			     {5, false, 2}, {0, true, 3},  {9, false, 0}};
 	struct aqs_node *nodes[NODES];
 
+	for (int i = 0; i < NODES; i++)
+		nodes[arrivals[i].position] = queue_node((struct aqs_place){
+			.key = 4, .rank = arrivals[i].rank, .in_front = arrivals[i].in_front});
+	expect_queue(4, nodes, NODES);
+}
+END_TEST
+
+/* The bits of _i choose the nodes. */
+START_TEST(any_set_of_nodes_can_leave)
+{
+	struct aqs_node *nodes[NODES], *left[QUEUES][NODES];
+	int counts[QUEUES] = {0};
+
+	find_colliding_keys();
+	for (int i = 0; i < NODES; i++)
+		nodes[i] = queue_node((struct aqs_place){.key = keys[i % QUEUES]});
 	for (int i = 0; i < NODES; i++) {
-		if (i == _i)
-			aqs_queue_refresh(&sync);
-		nodes[i] = arrive(i % 2 ? AQS_SHARED : AQS_EXCLUSIVE, 0);
+		if (_i >> i & 1) {
+			aqs_queue_remove(nodes[i]);
+			aqs_queue_remove(nodes[i]);
+		} else {
+			left[i % QUEUES][counts[i % QUEUES]++] = nodes[i];
+		}
 	}
-	aqs_queue_refresh(&sync);
-	for (int i = 0; i < NODES; i++)
-		ck_assert_ptr_eq(serve(), nodes[i]);
-	expect_empty();
+	for (int i = 0; i < QUEUES; i++)
+		expect_queue(keys[i], left[i], counts[i]);
 }
 END_TEST
 
-START_TEST(a_returning_node_goes_first)
+START_TEST(a_stale_visit_drops_nothing_and_starts_again)
 {
-	struct aqs_node *waiting = arrive(AQS_EXCLUSIVE, 0);
-	struct aqs_node *returning = arrive(AQS_EXCLUSIVE, AQS_RETURNING);
+	const struct aqs_place place = {.key = 4};
+	struct aqs_node *nodes[2] = {queue_node(place)};
+	struct aqs_visit visit;
 
-	aqs_queue_refresh(&sync);
-	ck_assert_ptr_eq(serve(), returning);
-	ck_assert_ptr_eq(serve(), waiting);
-	expect_empty();
+	ck_assert(aqs_queue_first(&visit, place.key));
+	nodes[1] = queue_node(place);
+	ck_assert(aqs_queue_drop(&visit) && visit.node == nodes[0]);
+	ck_assert(aqs_queue_drop(&visit) && visit.node == nodes[1]);
+	expect_queue(place.key, &nodes[1], 1);
 }
 END_TEST
 
-START_TEST(the_preferred_mode_goes_first_and_each_keeps_its_order)
+static void come_and_go(int number)
 {
-	enum aqs_mode preferred = _i ? AQS_SHARED : AQS_EXCLUSIVE;
-	enum aqs_mode other = _i ? AQS_EXCLUSIVE : AQS_SHARED;
-	struct aqs_node *expected[6];
+	for (unsigned i = 0; i < 5000; i++) {
+		const struct aqs_place place = {.key = keys[(i + number) % QUEUES], .rank = i % 2};
+		struct aqs_node *node = queue_node(place);
+		struct aqs_visit visit;
+		bool more = aqs_queue_first(&visit, place.key);
 
-	policy.order = _i ? AQS_SHARED_FIRST : AQS_EXCLUSIVE_FIRST;
-	expected[4] = arrive(other, 0);
-	expected[1] = arrive(preferred, 0);
-	expected[5] = arrive(other, 0);
-	expected[2] = arrive(preferred, 0);
-	expected[0] = arrive(preferred, AQS_RETURNING);
-	expected[3] = arrive(other, AQS_RETURNING);
-	aqs_queue_refresh(&sync);
-	for (int i = 0; i < 6; i++)
-		ck_assert_ptr_eq(serve(), expected[i]);
-	expect_empty();
+		while (more && visit.node != node)
+			more = aqs_queue_next(&visit);
+		REQUIRE(more);
+		aqs_queue_remove(node);
+		aqs_pool_put(node);
+	}
 }
-END_TEST
 
-/* The low bits of _i say which nodes are cancelled; the next, whether they were linked by then. */
-START_TEST(any_set_of_nodes_can_be_cancelled)
+START_TEST(contended)
 {
-	struct aqs_node *nodes[NODES];
-
-	for (int i = 0; i < NODES; i++)
-		nodes[i] = arrive(AQS_EXCLUSIVE, 0);
-	if (_i >> NODES)
-		aqs_queue_refresh(&sync);
-	for (int i = 0; i < NODES; i++)
-		if (_i >> i & 1)
-			cancel(nodes[i]);
-	aqs_queue_refresh(&sync);
-	for (int i = 0; i < NODES; i++)
-		if (!(_i >> i & 1))
-			ck_assert_ptr_eq(serve(), nodes[i]);
-	expect_empty();
-}
-END_TEST
-
-START_TEST(a_node_is_skipped_before_it_is_handed_over)
-{
-	struct aqs_node *leaving = arrive(AQS_EXCLUSIVE, 0);
-	struct aqs_node *staying = arrive(AQS_EXCLUSIVE, 0);
-
-	aqs_queue_refresh(&sync);
-	ck_assert_int_eq(aqs_node_withdraw(leaving, AQS_QUEUED), AQS_CANCELLED);
-	ck_assert_ptr_eq(aqs_queue_first(&sync, policy.order), staying);
-	aqs_queue_cancel(&sync, leaving);
-	aqs_queue_refresh(&sync);
-	ck_assert_ptr_eq(serve(), staying);
-	expect_empty();
+	find_colliding_keys();
+	start_threads(THREADS, come_and_go);
+	join_threads();
+	ck_assert(!aqs_queue_may_have_nodes(keys[0]));
+	expect_all_nodes_free();
 }
 END_TEST
 
 void add_queue_tests(TCase *tests)
 {
-	tcase_add_loop_test(tests, nodes_leave_in_order_of_arrival, 0, NODES);
-	tcase_add_test(tests, a_returning_node_goes_first);
-	tcase_add_loop_test(tests, the_preferred_mode_goes_first_and_each_keeps_its_order, 0, 2);
-	tcase_add_loop_test(tests, any_set_of_nodes_can_be_cancelled, 0, 2 << NODES);
-	tcase_add_test(tests, a_node_is_skipped_before_it_is_handed_over);
+	tcase_add_test(tests, nodes_stand_by_rank_and_then_by_arrival);
+	tcase_add_loop_test(tests, any_set_of_nodes_can_leave, 0, 1 << NODES);
+	tcase_add_test(tests, a_stale_visit_drops_nothing_and_starts_again);
+	tcase_add_test(tests, contended);
 }

@@ -76,7 +76,7 @@ START_TEST(one_release_admits_a_run_of_readers)
 	set_up(_i);
 	ck_assert_int_eq(aqs_rwlock_write(&rwlock, NULL), 0);
 	start_threads(THREADS, read_together);
-	await_parked(AQS_QUEUED, THREADS);
+	await_parked(ON_LOCK, THREADS);
 	unlock();
 	join_threads();
 	expect_unused();

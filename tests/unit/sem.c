@@ -55,7 +55,7 @@ START_TEST(a_burst_of_posts_reaches_every_sleeper)
 {
 	aqs_fair_mode = _i;
 	start_threads(THREADS, take);
-	await_parked(AQS_QUEUED, THREADS);
+	await_parked(ON_LOCK, THREADS);
 	for (int i = 0; i < THREADS + 2; i++)
 		REQUIRE(aqs_sem_post(&sem) == 0);
 	join_threads();

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "core/process.h"
-#include "core/queue.h"
 
 #define MAX_THREADS 64
 
@@ -45,15 +44,35 @@ void join_threads(void)
 		REQUIRE(pthread_join(threads[--started].handle, NULL) == 0);
 }
 
-int count_parked(enum aqs_phase phase)
+static int count_sleepers(bool (*counts)(aqs_key key))
 {
-	struct aqs_node *node;
-	uint32_t cursor = 0;
 	int count = 0;
 
-	while ((node = aqs_pool_next(&cursor)))
-		count += aqs_node_phase(node) == phase && aqs_node_is_parked(node);
+	for (uint32_t slot = aqs_floor(aqs_identity()); slot < aqs_slots_carved; slot++) {
+		const struct aqs_node *node = aqs_pool_find((slot + 1) << 2);
+		uint64_t status = node->status;
+
+		count += (status & (AQS_PARKED | AQS_GATED)) && !(status & AQS_WOKEN) &&
+			 counts(node->key);
+	}
 	return count;
+}
+
+static bool is_any(aqs_key key)
+{
+	return key;
+}
+
+static bool is_of_condition(aqs_key key)
+{
+	return key % 4 == AQS_CONDITION_QUEUE;
+}
+
+int count_parked(enum waiting waiting)
+{
+	int on_conditions = count_sleepers(is_of_condition);
+
+	return waiting == ON_CONDITION ? on_conditions : count_sleepers(is_any) - on_conditions;
 }
 
 static void pause_briefly(void)
@@ -61,23 +80,18 @@ static void pause_briefly(void)
 	nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
 }
 
-void await_parked(enum aqs_phase phase, int count)
+void await_parked(enum waiting waiting, int count)
 {
-	while (count_parked(phase) != count)
+	while (count_parked(waiting) != count)
 		pause_briefly();
-}
-
-static int count_sleepers(void)
-{
-	return count_parked(AQS_QUEUED) + count_parked(AQS_CONDITION);
 }
 
 void start_sleeper(void (*body)(int number))
 {
-	int before = count_sleepers();
+	int before = count_sleepers(is_any);
 
 	start_thread(body);
-	while (count_sleepers() != before + 1)
+	while (count_sleepers(is_any) != before + 1)
 		pause_briefly();
 }
 
@@ -94,23 +108,22 @@ struct aqs_deadline deadline_in(clockid_t clock, long microseconds)
 	return deadline;
 }
 
-struct aqs_node *queue_node(const struct aqs_request *request, uint8_t traits)
+struct aqs_node *queue_node(struct aqs_place place)
 {
 	struct aqs_node *node = aqs_pool_get();
 
-	aqs_node_aim(node, request);
-	node->traits = traits;
-	aqs_node_prepare(node, AQS_QUEUED);
-	aqs_queue_add(request->sync, node);
+	aqs_node_arm(node, aqs_queue_draw_ticket(place.key));
+	aqs_queue_add(node, place);
 	return node;
 }
 
 void expect_idle(const struct aqs_sync *sync)
 {
-	ck_assert_uint_eq(sync->state & (AQS_BUSY | AQS_PROPAGATE | AQS_WANTED), 0);
-	ck_assert_uint_eq(sync->head, 0);
-	ck_assert_uint_eq(sync->tail, 0);
-	ck_assert_uint_eq(sync->cancelled, 0);
+	struct aqs_visit visit;
+
+	ck_assert_uint_eq(sync->state & AQS_WANTED, 0);
+	for (enum aqs_queue_kind kind = 0; kind <= AQS_BARRIER_QUEUE; kind++)
+		ck_assert(!aqs_queue_first(&visit, aqs_key_of(sync, kind)));
 }
 
 /* The pool grows only when it has no free node, so it must yield every one without growing. */

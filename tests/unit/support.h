@@ -6,7 +6,7 @@
 #include <check.h>
 #include <errno.h>
 
-#include "core/pool.h"
+#include "core/queue.h"
 
 void add_barrier_tests(TCase *tests);
 void add_cond_tests(TCase *tests);
@@ -39,13 +39,18 @@ void join_threads(void);
 /* Starts a thread, and waits until it has parked. No other may wake meanwhile. */
 void start_sleeper(void (*body)(int number));
 
-int count_parked(enum aqs_phase phase);
-void await_parked(enum aqs_phase phase, int count);
+enum waiting {
+	ON_LOCK,
+	ON_CONDITION,
+};
+
+int count_parked(enum waiting waiting);
+void await_parked(enum waiting waiting, int count);
 
 struct aqs_deadline deadline_in(clockid_t clock, long microseconds);
 
 /* Queues a node that no thread waits on. */
-struct aqs_node *queue_node(const struct aqs_request *request, uint8_t traits);
+struct aqs_node *queue_node(struct aqs_place place);
 
 void expect_idle(const struct aqs_sync *sync);
 void expect_all_nodes_free(void);

@@ -101,8 +101,7 @@ uint64_t simulate_load(struct operand operand)
 
 	if (!inert)
 		thread_step();
-	if (!self->nudging)
-		memory_access(operand.address, operand.size, ACCESS_ATOMIC | ACCESS_READ);
+	memory_access(operand.address, operand.size, ACCESS_ATOMIC | ACCESS_READ);
 	if (inert)
 		return current_value(operand);
 

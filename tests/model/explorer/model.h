@@ -52,6 +52,16 @@ void model_yield(void);
 /* Waits until every other thread is blocked or finished. A timed sleep may or may not be over. */
 void model_await_quiet(void);
 
+/* A thread that is frozen before each of its steps in turn, at no cost, and also not at all. */
+int model_spawn_freezable(void (*body)(void));
+
+/* Waits for quiet, and tells. If the thread is not frozen by then, it never will be. */
+bool model_is_frozen(int thread);
+void model_thaw(int thread);
+
+/* What aqs_os_priority() tells this thread. It does not affect the schedule. */
+void model_set_priority(unsigned priority);
+
 /* Every other thread vanishes where it stands, as in a forked child. */
 void model_fork(void);
 
@@ -73,6 +83,9 @@ bool model_was_waiting(void);
 
 /* For a handler: if so, siglongjmp() to model_try(). */
 void model_jump_if_waiting(void);
+
+/* The same from any step. */
+void model_jump(void);
 
 /* Memory. */
 

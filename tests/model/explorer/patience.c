@@ -26,9 +26,10 @@ static void read_turns(const struct aqs_patience *patience)
 }
 
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
-			const _Atomic uint32_t *turns)
+			const _Atomic uint32_t *turns, unsigned priority)
 {
 	(void)object;
+	(void)priority;
 	*patience = (struct aqs_patience){.turns = turns};
 	read_turns(patience);
 }
@@ -91,4 +92,10 @@ void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 {
 	(void)patience;
 	(void)succeeded;
+}
+
+bool aqs_patience_linger(uint64_t *since)
+{
+	(void)since;
+	return look_again();
 }

@@ -11,12 +11,9 @@
 /* Of the pool's first chunk. */
 #define MAP_SIZE (AQS_POOL_RESERVE * sizeof(struct aqs_node))
 
-/* What a free node's neighbours must leave alone: all but `status`, `lease` and its name. */
-#define PRIVATE_START (offsetof(struct aqs_node, ref) + sizeof(aqs_ref))
-#define PRIVATE_SIZE  (sizeof(struct aqs_node) - PRIVATE_START)
-
-/* Stands in for __libc_single_threaded. */
-char model_single_threaded;
+/* What a free node's neighbours must leave alone. */
+#define PRIVATE_START offsetof(struct aqs_node, storage)
+#define PRIVATE_SIZE  AQS_NODE_STORAGE
 
 /* One for each thread, so that an address does not depend on the schedule. */
 static _Alignas(64) char mappings[MODEL_THREADS][MAP_SIZE];
@@ -95,6 +92,16 @@ bool aqs_os_borrows_memory(void)
 	return false;
 }
 
+void model_set_priority(unsigned priority)
+{
+	self->priority = priority;
+}
+
+unsigned aqs_os_priority(void)
+{
+	return self->priority;
+}
+
 uint64_t aqs_os_now(void)
 {
 	return 1;
@@ -102,7 +109,6 @@ uint64_t aqs_os_now(void)
 
 struct aqs_node *__real_aqs_pool_get(void);
 void __real_aqs_pool_put(struct aqs_node *node);
-void __real_aqs_node_nudge(struct aqs_node *node, const struct aqs_sync *condition);
 
 struct aqs_node *__wrap_aqs_pool_get(void)
 {
@@ -123,12 +129,4 @@ void __wrap_aqs_pool_put(struct aqs_node *node)
 	memory_free((char *)node + PRIVATE_START, PRIVATE_SIZE, "free node");
 	process.nodes_in_use--;
 	__real_aqs_pool_put(node);
-}
-
-/* It alone may load `sync` from a node that could be free. */
-void __wrap_aqs_node_nudge(struct aqs_node *node, const struct aqs_sync *condition)
-{
-	self->nudging = true;
-	__real_aqs_node_nudge(node, condition);
-	self->nudging = false;
 }

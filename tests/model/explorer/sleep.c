@@ -52,6 +52,10 @@ static int fall_asleep(const void *word, const struct aqs_deadline *deadline, bo
 	if (scenarios && self->expired)
 		return ETIMEDOUT;
 
+	/* As by a signal, which takes it out of the kernel's queue. */
+	if (thread_may_freeze())
+		return EINTR;
+
 	unsigned upset = thread_deviate(3);
 
 	if (upset) {
@@ -69,12 +73,11 @@ static int fall_asleep(const void *word, const struct aqs_deadline *deadline, bo
 	return ETIMEDOUT;
 }
 
-int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
+static int futex_wait(_Atomic uint32_t *word, uint32_t expected,
 		      const struct aqs_deadline *deadline, bool cancellable)
 {
 	int error = 0;
 
-	self->code = __builtin_return_address(0);
 	self->waiting = true;
 	thread_step();
 	test_cancel(cancellable);
@@ -84,6 +87,27 @@ int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
 	thread_handle_signal();
 	test_cancel(cancellable);
 	self->waiting = false;
+	return error;
+}
+
+int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
+		      const struct aqs_deadline *deadline)
+{
+	self->code = __builtin_return_address(0);
+	return futex_wait(word, expected, deadline, false);
+}
+
+/* glibc would sleep again after a stray wake-up. Returning covers that, and more. */
+int aqs_os_await_bell(struct aqs_bell *bell, const struct aqs_deadline *deadline)
+{
+	self->code = __builtin_return_address(0);
+
+	int error = futex_wait(&bell->rung, 0, deadline, true);
+
+	if (!error)
+		simulate_update(
+			(struct operand){&bell->rung, sizeof(bell->rung), memory_order_acquire},
+			UPDATE_EXCHANGE, 0);
 	return error;
 }
 
@@ -207,8 +231,14 @@ bool model_was_waiting(void)
 	return self->waiting;
 }
 
+void model_jump(void)
+{
+	if (self->catcher)
+		unwind();
+}
+
 void model_jump_if_waiting(void)
 {
-	if (self->waiting && self->catcher)
-		unwind();
+	if (self->waiting)
+		model_jump();
 }

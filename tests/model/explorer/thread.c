@@ -112,8 +112,19 @@ void thread_handle_signal(void)
 
 void thread_step(void)
 {
-	thread_block(RUNNABLE);
+	if (!thread_may_freeze())
+		thread_block(RUNNABLE);
 	thread_handle_signal();
+}
+
+bool thread_may_freeze(void)
+{
+	if (!self->freezable || !thread_toss())
+		return false;
+	TRACE("is frozen");
+	self->freezable = false;
+	thread_block(FROZEN);
+	return true;
 }
 
 unsigned thread_deviate(unsigned options)
@@ -214,6 +225,33 @@ void model_join_all(void)
 {
 	for (int i = 1; i < spawned; i++)
 		model_join(i);
+}
+
+int model_spawn_freezable(void (*body)(void))
+{
+	int id = model_spawn(body);
+
+	threads[id].freezable = true;
+	return id;
+}
+
+bool model_is_frozen(int thread)
+{
+	model_await_quiet();
+	threads[thread].freezable = false;
+	return threads[thread].state == FROZEN;
+}
+
+void model_thaw(int thread)
+{
+	threads[thread].freezable = false;
+	thread_learn(self, threads[thread].history);
+	thread_learn(&threads[thread], self->history);
+	if (threads[thread].state != FROZEN)
+		return;
+	clock_merge(&threads[thread].clock, &self->clock);
+	self->clock.of[self->id]++;
+	threads[thread].state = RUNNABLE;
 }
 
 void model_yield(void)

@@ -38,6 +38,7 @@ enum thread_state {
 	YIELDING,
 	JOINING,
 	AWAITING_QUIET,
+	FROZEN,
 };
 
 struct thread {
@@ -61,7 +62,8 @@ struct thread {
 	bool cancellable; /* of the sleep */
 	bool cancelled;
 	bool waiting; /* in a sleep or a pause */
-	bool nudging; /* in aqs_node_nudge() */
+	bool freezable;
+	unsigned priority;
 };
 
 extern struct thread threads[MODEL_THREADS];
@@ -77,6 +79,9 @@ void thread_step(void);
 enum thread_state thread_block(enum thread_state state);
 
 void thread_handle_signal(void);
+
+/* Returns whether the thread was frozen here, and has been thawed. */
+bool thread_may_freeze(void);
 
 void thread_learn(struct thread *thread, uint64_t fact);
 

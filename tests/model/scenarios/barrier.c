@@ -23,7 +23,7 @@ static void start(int count, int threads, void (*body)(void))
 
 static void destroy(void)
 {
-	expect_idle(&barrier->sync);
+	aqs_barrier_destroy(barrier);
 	model_free(barrier, sizeof(*barrier));
 }
 
@@ -113,6 +113,30 @@ static void free_after_first_return(void)
 	destroy();
 }
 
+/* Of the three, two always make a round. */
+static void frozen_thread(void)
+{
+	start(2, 0, NULL);
+	model_spawn_freezable(pass);
+	model_is_frozen(1);
+	model_spawn(pass);
+	model_spawn(pass);
+	model_await_quiet();
+	EXPECT(count(serial[0]) == 1);
+	model_thaw(1);
+	model_await_quiet();
+	pass();
+	model_join_all();
+	destroy();
+}
+
+static void without_nodes(void)
+{
+	leave_nodes(1);
+	model_deny_maps();
+	free_after_first_return();
+}
+
 const struct model_scenario barrier_scenarios[] = {
 	{"barrier/alone", alone, MODEL_BOTH, 2},
 	{"barrier/two-threads", two_threads, MODEL_BOTH, 2},
@@ -120,5 +144,7 @@ const struct model_scenario barrier_scenarios[] = {
 	{"barrier/surplus", surplus, MODEL_FAST, 1},
 	{"barrier/two-rounds-at-once", two_rounds_at_once, MODEL_FAST, 1},
 	{"barrier/free-after-first-return", free_after_first_return, MODEL_FAST, 2},
+	{"barrier/frozen-thread", frozen_thread, MODEL_FAST, 1},
+	{"barrier/without-nodes", without_nodes, MODEL_FAST, 1},
 	{0},
 };

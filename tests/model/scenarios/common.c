@@ -2,11 +2,11 @@
 /* common.c - see common.h. Also lists the scenarios. */
 #include "common.h"
 
-#include "core/pool.h"
+#include "core/queue.h"
 
 const struct model_scenario *const model_scenarios[] = {
-	mutex_scenarios,   cond_scenarios, sem_scenarios, rwlock_scenarios,
-	barrier_scenarios, pool_scenarios, NULL,
+	mutex_scenarios,   cond_scenarios, sem_scenarios,   rwlock_scenarios,
+	barrier_scenarios, pool_scenarios, queue_scenarios, NULL,
 };
 
 struct aqs_mutex *mutex;
@@ -21,8 +21,11 @@ void model_boot(bool fair)
 
 void expect_idle(const struct aqs_sync *sync)
 {
-	EXPECT(!(sync->state & (AQS_BUSY | AQS_PROPAGATE | AQS_WANTED)));
-	EXPECT(!sync->head && !sync->tail && !sync->cancelled);
+	struct aqs_visit visit;
+
+	for (enum aqs_queue_kind kind = 0; kind <= AQS_BARRIER_QUEUE; kind++)
+		EXPECT(!aqs_queue_first(&visit, aqs_key_of(sync, kind)));
+	EXPECT(!(sync->state & AQS_WANTED));
 }
 
 void leave_nodes(uint32_t count)
@@ -71,6 +74,15 @@ void lock(void)
 void unlock(void)
 {
 	EXPECT(aqs_mutex_unlock(mutex) == 0);
+}
+
+bool lock_unless_frozen_holds(int thread)
+{
+	model_is_frozen(thread);
+	if (aqs_mutex_trylock(mutex) == 0)
+		return true;
+	model_thaw(thread);
+	return false;
 }
 
 void lock_once(void)

@@ -9,7 +9,7 @@
 #include "sync/mutex.h"
 
 extern const struct model_scenario mutex_scenarios[], cond_scenarios[], sem_scenarios[],
-	rwlock_scenarios[], barrier_scenarios[], pool_scenarios[];
+	rwlock_scenarios[], barrier_scenarios[], pool_scenarios[], queue_scenarios[];
 
 /* Nobody is using the synchronizer, so it must own nothing. */
 void expect_idle(const struct aqs_sync *sync);
@@ -30,5 +30,8 @@ void expect_owner(void);
 void lock(void);
 void unlock(void);
 void lock_once(void);
+
+/* Waits for quiet, and locks. A thread that was frozen as the owner is thawed instead. */
+bool lock_unless_frozen_holds(int thread);
 
 #endif

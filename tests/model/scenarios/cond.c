@@ -21,14 +21,13 @@ static void create(void)
 static void destroy_cond(void)
 {
 	aqs_cond_destroy(cond);
-	expect_idle(&cond->sync);
 	model_free(cond, sizeof(*cond));
 }
 
 static void finish(void)
 {
 	model_join_all();
-	EXPECT(!aqs_cond_has_waiters(cond));
+	expect_idle(&cond->sync);
 	destroy_cond();
 	destroy_mutex();
 }
@@ -305,6 +304,102 @@ static void held_in_handler(void)
 	finish();
 }
 
+/* Thread 1 is frozen somewhere in its wait, and the one signal must reach thread 2. */
+static void signal_past_frozen(void (*produce)(void))
+{
+	create();
+	model_spawn_freezable(consume);
+	if (lock_unless_frozen_holds(1)) {
+		unlock();
+		model_spawn(consume);
+		if (!model_is_frozen(1))
+			produce();
+		produce();
+		model_join(2);
+		model_thaw(1);
+	}
+	close_inside();
+	finish();
+}
+
+static void frozen_waiter(void)
+{
+	signal_past_frozen(produce_outside);
+}
+
+static void frozen_waiter_transferred(void)
+{
+	signal_past_frozen(produce_inside);
+}
+
+static void signal_only(void)
+{
+	aqs_cond_signal(cond);
+}
+
+/* A frozen signaller may keep the one waiter that it has pinned, as glibc's keeps them all. */
+static void frozen_signaller(void)
+{
+	queue_up(consume, consume);
+	lock();
+	model_spawn_freezable(signal_only);
+	model_is_frozen(3);
+	closed = true;
+	aqs_cond_broadcast(cond);
+	unlock();
+	model_join(2);
+	model_thaw(3);
+	finish();
+}
+
+static void consume_urgently(void)
+{
+	model_set_priority(1);
+	consume();
+}
+
+/* No real-time thread is ever pinned. */
+static void frozen_signaller_real_time(void)
+{
+	queue_up(consume_urgently, consume_urgently);
+	model_spawn_freezable(signal_only);
+	model_is_frozen(3);
+	close_inside();
+	model_join(1);
+	model_join(2);
+	model_thaw(3);
+	finish();
+}
+
+static void broadcast_only(void)
+{
+	aqs_cond_broadcast(cond);
+}
+
+static void consume_and_count(void)
+{
+	model_set_priority(1);
+	lock();
+	while (!closed)
+		wait_with(NULL, true);
+	references++;
+	unlock();
+}
+
+/* Once the broadcaster has woken one, the rest follow even if it never runs again. */
+static void frozen_broadcaster(void)
+{
+	queue_up(consume_and_count, consume_and_count);
+	lock();
+	closed = true;
+	unlock();
+	model_spawn_freezable(broadcast_only);
+	model_is_frozen(3);
+	EXPECT(references != 1);
+	model_thaw(3);
+	finish();
+}
+
 static void fork_while_waiting(void)
 {
 	queue_up(consume, consume_timed);
@@ -343,6 +438,11 @@ const struct model_scenario cond_scenarios[] = {
 	{"cond/free-while-cancelling", free_while_cancelling, MODEL_BOTH, 2},
 	{"cond/freed-by-waiter", freed_by_waiter, MODEL_BOTH, 2},
 	{"cond/held-in-handler", held_in_handler, MODEL_FAST, 2},
+	{"cond/frozen-waiter", frozen_waiter, MODEL_FAST, 1},
+	{"cond/frozen-waiter-transferred", frozen_waiter_transferred, MODEL_FAST, 1},
+	{"cond/frozen-signaller", frozen_signaller, MODEL_FAST, 1},
+	{"cond/frozen-signaller-real-time", frozen_signaller_real_time, MODEL_FAST, 1},
+	{"cond/frozen-broadcaster", frozen_broadcaster, MODEL_FAST, 1},
 	{"cond/fork", fork_while_waiting, MODEL_BOTH, 2},
 	{"cond/without-nodes", without_nodes, MODEL_BOTH, 2},
 	{0},

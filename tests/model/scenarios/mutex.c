@@ -202,7 +202,7 @@ static void starving_timeout(void)
 	finish();
 }
 
-static void free_after_grant(void)
+static void free_after_starving(void)
 {
 	references = 2;
 	create_mutex(AQS_MUTEX_NORMAL);
@@ -241,11 +241,90 @@ static void held_before_parking(void)
 	finish();
 }
 
-static void grant_recalled(void)
+static void starving_in_handler(void)
 {
 	queue_up(lock_once, lock_once);
 	overtake();
 	release_past_handler();
+}
+
+/* Thread 1 is frozen on its way to sleep, or asleep, and the release must admit thread 2. */
+static void frozen_waiter(void)
+{
+	create_mutex(AQS_MUTEX_NORMAL);
+	lock();
+	model_spawn_freezable(lock_timed);
+	model_spawn(lock_once);
+	model_is_frozen(1);
+	unlock();
+	model_join(2);
+	model_thaw(1);
+	finish();
+}
+
+/*
+ * Thread 1 is frozen anywhere, perhaps with a wake-up to give or to use. As in glibc, the next
+ * thread that has to sleep gets them all moving again.
+ */
+static void frozen_anywhere(void)
+{
+	create_mutex(AQS_MUTEX_NORMAL);
+	lock();
+	model_spawn_freezable(lock_once);
+	model_spawn(lock_once);
+	model_await_quiet();
+	unlock();
+	if (lock_unless_frozen_holds(1)) {
+		model_spawn(lock_once);
+		model_await_quiet();
+		unlock();
+		model_join(2);
+		model_join(3);
+		model_thaw(1);
+	}
+	finish();
+}
+
+static void frozen_and_deadline(void)
+{
+	create_mutex(AQS_MUTEX_NORMAL);
+	model_spawn_freezable(lock_once);
+	model_spawn(lock_timed);
+	model_join(2);
+	model_thaw(1);
+	finish();
+}
+
+static void take_a_number_at_priority(void)
+{
+	static const unsigned priorities[MODEL_THREADS] = {0, 1, 3, 2};
+
+	model_set_priority(priorities[model_self()]);
+	take_a_number();
+}
+
+static void by_priority(void)
+{
+	queue_up(take_a_number_at_priority, take_a_number_at_priority);
+	model_spawn(take_a_number_at_priority);
+	model_await_quiet();
+	unlock();
+	finish();
+	EXPECT(order[2] < order[3] && order[3] < order[1]);
+}
+
+/* The copy is held and claims to have sleepers, but they are the original's. */
+static void copied(void)
+{
+	queue_up(lock_once, lock_timed);
+
+	struct aqs_mutex *copy = model_alloc(sizeof(*copy));
+
+	copy->sync.state = mutex->sync.state;
+	EXPECT(aqs_mutex_unlock(copy) == 0 && aqs_mutex_lock(copy, NULL) == 0);
+	EXPECT(sections == 1);
+	unlock();
+	finish();
 }
 
 static void fork_while_queueing(void)
@@ -285,10 +364,15 @@ const struct model_scenario mutex_scenarios[] = {
 	{"mutex/free-on-unlock", free_on_unlock, MODEL_BOTH, 2},
 	{"mutex/starvation", starvation, MODEL_FAST, 2},
 	{"mutex/starving-timeout", starving_timeout, MODEL_FAST, 2},
-	{"mutex/free-after-grant", free_after_grant, MODEL_FAST, 2},
+	{"mutex/free-after-starving", free_after_starving, MODEL_FAST, 2},
 	{"mutex/held-in-handler", held_in_handler, MODEL_FAST, 2},
 	{"mutex/held-before-parking", held_before_parking, MODEL_FAST, 2},
-	{"mutex/grant-recalled", grant_recalled, MODEL_FAST, 2},
+	{"mutex/starving-in-handler", starving_in_handler, MODEL_FAST, 2},
+	{"mutex/frozen-waiter", frozen_waiter, MODEL_FAST, 1},
+	{"mutex/frozen-anywhere", frozen_anywhere, MODEL_FAST, 1},
+	{"mutex/frozen-and-deadline", frozen_and_deadline, MODEL_BOTH, 1},
+	{"mutex/by-priority", by_priority, MODEL_FAIR, 1},
+	{"mutex/copied", copied, MODEL_BOTH, 1},
 	{"mutex/fork", fork_while_queueing, MODEL_BOTH, 2},
 	{"mutex/without-nodes", without_nodes, MODEL_BOTH, 2},
 	{0},

@@ -45,7 +45,6 @@ static void expect_empty_slots(void)
 static void destroy(void)
 {
 	expect_idle(&rwlock->sync);
-	EXPECT(!rwlock->sync.second_head);
 	EXPECT(aqs_rwlock_try_read(rwlock) == 0 && aqs_rwlock_unlock(rwlock) == 0);
 	EXPECT(aqs_rwlock_try_write(rwlock) == 0 && aqs_rwlock_unlock(rwlock) == 0);
 	EXPECT(!rwlock->objectors);

@@ -292,13 +292,107 @@ static void held_before_parking(void)
 	finish();
 }
 
-static void grant_recalled(void)
+static void starving_in_handler(void)
 {
 	queue_up(take, take);
 	if (overtake()) {
 		model_await_quiet();
 		post_past_handler();
 	}
+	post();
+	finish();
+}
+
+/* Whatever thread 1's post has got to, ours must reach thread 2. */
+static void frozen_poster(void)
+{
+	create(0);
+	model_spawn_freezable(post);
+	model_spawn(take);
+	model_yield();
+	post();
+	model_join(2);
+	model_thaw(1);
+	finish();
+}
+
+/* Thread 3's post may have taken a sleeper halfway, and two more must be enough for both. */
+static void frozen_poster_two_sleepers(void)
+{
+	queue_up(take, take);
+	model_spawn_freezable(post);
+	model_is_frozen(3);
+	post();
+	post();
+	model_join(1);
+	model_join(2);
+	model_thaw(3);
+	finish();
+}
+
+static void frozen_and_deadline(void)
+{
+	create(0);
+	model_spawn_freezable(post);
+	model_spawn(take_timed);
+	model_join(2);
+	model_thaw(1);
+	finish();
+}
+
+/* Frozen before the post, thread 1 must not use it up. */
+static void frozen_waiter(void)
+{
+	create(0);
+	model_spawn_freezable(take_timed);
+	model_spawn(take);
+	if (!model_is_frozen(1))
+		post();
+	post();
+	model_join(2);
+	model_thaw(1);
+	finish();
+}
+
+/* Frozen after one post, it must not use up the next. */
+static void frozen_once_woken(void)
+{
+	create(0);
+	model_spawn_freezable(take);
+	model_spawn(take);
+	model_yield();
+	post();
+	post();
+	model_join(2);
+	model_thaw(1);
+	finish();
+}
+
+/* The jump may cost thread 1 its permit, as in glibc, so only thread 2's fate is checked. */
+static void jumped_out_anywhere(void)
+{
+	create(0);
+	model_spawn_freezable(take_unless_unwound);
+	model_spawn(take);
+	model_yield();
+	post();
+	if (model_is_frozen(1)) {
+		model_interrupt(1, model_jump);
+		model_thaw(1);
+	}
+	post();
+	model_join_all();
+}
+
+/* Thread 1's count is wiped. Its leaving must not hide a later waiter, or make a permit. */
+static void initialised_again(void)
+{
+	create(0);
+	model_spawn(take_timed);
+	model_await_quiet();
+	sem->sync.state = 0;
+	model_join(1);
+	model_spawn(take);
 	post();
 	finish();
 }
@@ -366,7 +460,14 @@ const struct model_scenario sem_scenarios[] = {
 	{"sem/handler-interrupts-timeout", handler_interrupts_timeout, MODEL_BOTH, 2},
 	{"sem/held-in-handler", held_in_handler, MODEL_FAST, 2},
 	{"sem/held-before-parking", held_before_parking, MODEL_FAST, 2},
-	{"sem/grant-recalled", grant_recalled, MODEL_FAST, 2},
+	{"sem/starving-in-handler", starving_in_handler, MODEL_FAST, 2},
+	{"sem/frozen-poster", frozen_poster, MODEL_FAST, 1},
+	{"sem/frozen-poster-two-sleepers", frozen_poster_two_sleepers, MODEL_FAST, 1},
+	{"sem/frozen-and-deadline", frozen_and_deadline, MODEL_BOTH, 1},
+	{"sem/frozen-waiter", frozen_waiter, MODEL_FAST, 1},
+	{"sem/frozen-once-woken", frozen_once_woken, MODEL_FAST, 1},
+	{"sem/jumped-out-anywhere", jumped_out_anywhere, MODEL_BOTH, 1},
+	{"sem/initialised-again", initialised_again, MODEL_BOTH, 2},
 	{"sem/free-on-post", free_on_post, MODEL_BOTH, 3},
 	{"sem/free-on-second-post", free_on_second_post, MODEL_BOTH, 2},
 	{"sem/fork", fork_while_waiting, MODEL_BOTH, 2},

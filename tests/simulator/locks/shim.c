@@ -47,13 +47,13 @@ static void cond_wait(void *cond, void *mutex)
 
 static void cond_signal(void *cond)
 {
-	if (aqs_cond_has_waiters(cond))
+	if (aqs_cond_may_have_waiters(cond))
 		aqs_cond_signal(cond);
 }
 
 static void cond_broadcast(void *cond)
 {
-	if (aqs_cond_has_waiters(cond))
+	if (aqs_cond_may_have_waiters(cond))
 		aqs_cond_broadcast(cond);
 }
 
