@@ -2,6 +2,8 @@
 /* bias.c - see bias.h, also for the order of the atomics that name none. */
 #include "sync/bias.h"
 
+#include "sync/word.h"
+
 #define CLAIM       (WRITER | SLOTTED)
 #define NEXT_NUMBER (UINT64_C(1) << AQS_DOOR_SHIFT)
 
@@ -54,14 +56,18 @@ static uint64_t catch_up(const struct aqs_rwlock *rwlock)
 	return atomic_load_explicit(&rwlock->sync.state, memory_order_acquire);
 }
 
-/* A claim comes with all that earlier claimants did. */
-static bool change(struct aqs_rwlock *rwlock, const struct aqs_policy *policy,
-		   aqs_transition *transition)
+/* aqs_release() that also acquires, and so is not for a last touch. */
+static inline __attribute__((always_inline)) int
+change(struct aqs_rwlock *rwlock, const struct aqs_policy *policy, aqs_transition *transition)
 {
-	if (aqs_release(&rwlock->sync, policy, transition) != 0)
-		return false;
+	uint64_t from = aqs_rwlock_peek(rwlock);
+	uint64_t to = from;
+	int error = transition(&to);
+
+	if (!error && ((from & ~(READERS | CLAIM)) || !aqs_word_give(&rwlock->sync, from, to)))
+		error = aqs_release(&rwlock->sync, policy, transition);
 	catch_up(rwlock);
-	return true;
+	return error;
 }
 
 static uint64_t close_door(struct aqs_rwlock *rwlock)
@@ -87,11 +93,11 @@ static void count_slots(struct aqs_rwlock *rwlock, const struct aqs_policy *poli
 
 	for (aqs_slot *slot; (slot = aqs_search_next(&search));) {
 		if (!spare)
-			aqs_release(&rwlock->sync, policy, count_reader);
+			change(rwlock, policy, count_reader);
 		spare = !aqs_slot_swap(slot, search.key, 0);
 	}
 	if (spare)
-		aqs_release(&rwlock->sync, policy, aqs_uncount_reader);
+		change(rwlock, policy, aqs_uncount_reader);
 	/* Release: pairs with aqs_bias_door(). Who can no longer find a slot finds its count. */
 	atomic_store_explicit(&rwlock->door, door + NEXT_NUMBER, memory_order_release);
 	/* Relaxed: a statistic. */
@@ -110,7 +116,7 @@ bool aqs_bias_has_reader(const struct aqs_rwlock *rwlock)
 
 bool aqs_bias_claim(struct aqs_rwlock *rwlock, const struct aqs_policy *policy)
 {
-	return (aqs_rwlock_peek(rwlock) & SLOTTED) && change(rwlock, policy, claim_to_close);
+	return (aqs_rwlock_peek(rwlock) & SLOTTED) && change(rwlock, policy, claim_to_close) == 0;
 }
 
 bool aqs_bias_settle(struct aqs_rwlock *rwlock, const struct aqs_policy *policy)
@@ -118,9 +124,9 @@ bool aqs_bias_settle(struct aqs_rwlock *rwlock, const struct aqs_policy *policy)
 	if (!(aqs_rwlock_peek(rwlock) & SLOTTED))
 		return true;
 	count_slots(rwlock, policy);
-	if (change(rwlock, policy, end_as_writer))
+	if (change(rwlock, policy, end_as_writer) == 0)
 		return true;
-	aqs_release(&rwlock->sync, policy, end_as_closed);
+	change(rwlock, policy, end_as_closed);
 	return false;
 }
 
@@ -128,7 +134,7 @@ void aqs_bias_revoke(struct aqs_rwlock *rwlock, const struct aqs_policy *policy)
 {
 	if (aqs_bias_claim(rwlock, policy)) {
 		count_slots(rwlock, policy);
-		aqs_release(&rwlock->sync, policy, end_as_closed);
+		change(rwlock, policy, end_as_closed);
 	}
 }
 
@@ -224,10 +230,10 @@ void aqs_bias_offer(struct aqs_rwlock *rwlock, const struct aqs_policy *policy, 
 	/* An unlock may have closed the door, and left the slots. */
 	if (!(door & AQS_DOOR_OPEN))
 		aqs_bias_revoke(rwlock, policy);
-	if (!change(rwlock, policy, claim_to_open))
+	if (change(rwlock, policy, claim_to_open) != 0)
 		return;
 	open_door(rwlock);
-	aqs_release(&rwlock->sync, policy, end_as_opened);
+	change(rwlock, policy, end_as_opened);
 	/* Release: pairs with the acquire in aqs_bias_object(). */
 	if (atomic_fetch_add_explicit(&rwlock->objectors, 0, memory_order_release))
 		aqs_bias_revoke(rwlock, policy);

@@ -70,7 +70,8 @@ struct workload {
 extern const struct workload lock_workloads[], rwlock_workloads[], pingpong_workloads[],
 	queue_workloads[], pool_workloads[], barrier_workloads[], crowd_workloads[],
 	cache_workloads[], service_workloads[];
-extern const struct workload store_workloads[] __attribute__((weak)); /* storebench only */
+extern const struct workload store_workloads[] __attribute__((weak));  /* storebench only */
+extern const struct workload crypto_workloads[] __attribute__((weak)); /* likewise */
 
 /* The lists that this program has, and then NULL. */
 extern const struct workload *const families[];

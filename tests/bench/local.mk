@@ -21,11 +21,11 @@ tests_bench_lockbench_SOURCES = \
 tests_bench_lockbench_CFLAGS = $(AM_CFLAGS) -pthread
 tests_bench_lockbench_LDADD = -ldl
 
-# lockbench with the workloads that need LevelDB and SQLite. It is built only when named.
+# lockbench with the workloads that need LevelDB, SQLite and OpenSSL. It is built only when named.
 EXTRA_PROGRAMS += tests/bench/storebench
 CLEANFILES += tests/bench/storebench
-tests_bench_storebench_SOURCES = tests/bench/workloads/stores.c
-tests_bench_storebench_LDADD = $(tests_bench_lockbench_OBJECTS) -lleveldb -lsqlite3 -ldl
+tests_bench_storebench_SOURCES = tests/bench/workloads/crypto.c tests/bench/workloads/stores.c
+tests_bench_storebench_LDADD = $(tests_bench_lockbench_OBJECTS) -lcrypto -lleveldb -lsqlite3 -ldl
 tests_bench_storebench_LDFLAGS = -pthread
 tests_bench_storebench_DEPENDENCIES = $(tests_bench_lockbench_OBJECTS)
 

@@ -9,17 +9,9 @@
 #include <stdlib.h>
 
 const struct workload *const families[] = {
-	lock_workloads,
-	rwlock_workloads,
-	pingpong_workloads,
-	queue_workloads,
-	pool_workloads,
-	barrier_workloads,
-	crowd_workloads,
-	cache_workloads,
-	service_workloads,
-	store_workloads,
-	NULL,
+	lock_workloads,    rwlock_workloads,  pingpong_workloads, queue_workloads,
+	pool_workloads,    barrier_workloads, crowd_workloads,    cache_workloads,
+	service_workloads, store_workloads,   crypto_workloads,   NULL,
 };
 
 int main(int argc, char **argv)

@@ -46,7 +46,7 @@ class Row:
     @property
     def is_store(self) -> bool:
         """Whether storebench runs it: a real library under lockbench's harness."""
-        return self.command.startswith(("leveldb", "sqlite"))
+        return self.command.startswith(("leveldb", "sqlite", "openssl"))
 
     @property
     def times_waits(self) -> bool:
@@ -99,6 +99,20 @@ def leveldb(name: str, writes: int) -> Row:
                peer_cpu=1.2, stretch=2, headline=True)
 
 
+def config(threads: int, period: int, speed: float) -> Row:
+    writes = f"1 write in {period:,}" if period else "no writes"
+    return Row(f"config-{threads}-{period}", "shapes",
+               f"settings, {'{n} threads' if threads > 1 else '1 thread'}, {writes}",
+               "config -o 20 " + (f"-s {period}" if period else "-W 0") + " -t 1" * (threads == 1),
+               speed, "rwlock", threads=threads if threads > 1 else None,
+               headline=(threads, period) == (8, 0), tabled=period == 1000)
+
+
+def openssl(name: str, title: str, speed: float) -> Row:
+    return Row(f"openssl-{name}", "programs", f"OpenSSL {title}, {{n}} threads", f"openssl-{name}",
+               speed, "rwlock", threads=4, headline=name == "sha256", tabled=name == "x509")
+
+
 ROWS = [
     Row("mutex-single", "core", "uncontended, single-threaded", "mutex -t 0", 1),
     Row("mutex-1", "core", "uncontended, threaded", "mutex -t 1", 1, headline=True),
@@ -140,6 +154,10 @@ ROWS = [
     *(occasional(threads, inside) for threads in (3, 9) for inside in (0, 2000)),
     *(pollers(threads, outside) for threads in (2, 3) for outside in (100, 300)),
     pollers(3, 0),
+    config(1, 0, 1.2),
+    config(2, 0, 5),
+    *(config(8, period, speed)
+      for period, speed in ((0, 5), (10000, 3), (1000, 2.2), (20, 1.5), (2, 1.5))),
 
     Row("many-locks", "general", "64 mutexes at random, {n} threads", "many -s 64 -i 20 -o 100",
         threads=8),
@@ -182,6 +200,9 @@ ROWS = [
     leveldb("puts", 100),
     Row("sqlite", "programs", "one SQLite connection, {n} threads", "sqlite -s 10000 -W 10", 0.97,
         "recursive", threads=8, stretch=2, tabled=True),
+    openssl("sha256", "SHA-256", 1.8),
+    openssl("hmac", "HMAC", 1.25),
+    openssl("x509", "d2i_X509", 1.8),
 ]
 
 BY_NAME = {row.name: row for row in ROWS}
