@@ -199,15 +199,16 @@ static uint64_t first_number(void)
 	return aqs_hash(count + 1, 64 - AQS_DOOR_SHIFT) << AQS_DOOR_SHIFT;
 }
 
-/* For the claimant. */
+/* For the claimant. Under a new number, so that a door found closed twice was so throughout. */
 static void open_door(struct aqs_rwlock *rwlock)
 {
 	uint64_t door = aqs_bias_door(rwlock);
-	uint64_t number = door & -NEXT_NUMBER;
+	uint64_t number = door & ~AQS_DOOR_GROUPS;
 
 	/* It is open already only in a copy that was made while the original was changing. */
 	if (!(door & AQS_DOOR_OPEN))
-		atomic_store(&rwlock->door, (number ? number : first_number()) | AQS_DOOR_OPEN);
+		atomic_store(&rwlock->door,
+			     (number ? number + NEXT_NUMBER : first_number()) | AQS_DOOR_OPEN);
 }
 
 static bool should_open(const struct aqs_rwlock *rwlock, uint64_t door, unsigned run)

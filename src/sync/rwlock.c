@@ -8,8 +8,11 @@
 #include "sync/reads.h"
 #include "sync/word.h"
 
-/* How often readers may open the door again behind a waiting writer; see aqs_bias_object(). */
-#define REOPENINGS 3
+/*
+ * A writer that has been woken may not run for a long time, so readers may open the door behind it.
+ * After this many attempts it objects, and from then on it waits as if there were no slots.
+ */
+#define QUIET_ATTEMPTS 3
 
 static bool try_acquire(uint64_t *state, enum aqs_mode mode)
 {
@@ -219,12 +222,12 @@ static __attribute__((noinline)) int write_slow(struct aqs_rwlock *rwlock,
 {
 	const struct aqs_policy *policy = policy_of(rwlock);
 	/* Where a waiting writer holds new readers off, it may not be passed even once. */
-	unsigned reopenings = policy == &readers_first ? REOPENINGS : 0;
-	unsigned round = 0;
+	unsigned quiet_attempts = policy == &readers_first ? QUIET_ATTEMPTS : 0;
+	unsigned attempts = 0;
 	int error = 0;
 
 	do {
-		if (round++ == reopenings)
+		if (attempts++ == quiet_attempts)
 			aqs_bias_object(rwlock);
 		if (policy == &in_turn)
 			aqs_bias_revoke(rwlock, policy);
@@ -232,7 +235,7 @@ static __attribute__((noinline)) int write_slow(struct aqs_rwlock *rwlock,
 			continue;
 		error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
 	} while (!error && !aqs_bias_settle(rwlock, policy));
-	if (round > reopenings)
+	if (attempts > quiet_attempts)
 		aqs_bias_relent(rwlock);
 	return error;
 }

@@ -63,14 +63,14 @@ static inline bool aqs_slot_swap(aqs_slot *slot, uint64_t from, uint64_t to)
 /* Swaps the first slot of a row that holds `from`, and returns it; or NULL. */
 static inline aqs_slot *aqs_row_swap(struct aqs_row *row, uint64_t from, uint64_t to)
 {
-	/* Most threads hold one lock at a time, and to look first would cost them more. */
-	if (caa_likely(aqs_slot_swap(row->slots, from, to)))
-		return row->slots;
 	/* Relaxed: it only chooses which write to try. */
-	for (aqs_slot *slot = row->slots + 1; slot < row->slots + AQS_ROW_SLOTS; slot++)
-		if (atomic_load_explicit(slot, memory_order_relaxed) == from &&
-		    aqs_slot_swap(slot, from, to))
+	for (unsigned column = 0; column < AQS_ROW_SLOTS; column++) {
+		aqs_slot *slot = &row->slots[column];
+
+		if (caa_likely(atomic_load_explicit(slot, memory_order_relaxed) == from &&
+			       aqs_slot_swap(slot, from, to)))
 			return slot;
+	}
 	return NULL;
 }
 

@@ -179,7 +179,7 @@ plant 'an opener misses an objection' slots-w/objection fast 'expected sections 
 	sync/bias.c 'atomic_fetch_add_explicit(&rwlock->objectors, 0, memory_order_release)' '0'
 
 plant 'a key outlives its opening' slots/ghost-in-slot fast deadlock \
-	sync/bias.c 'door + NEXT_NUMBER' 'door'
+	sync/bias.c '(UINT64_C(1) << AQS_DOOR_SHIFT)' '0'
 
 plant 'a key outlives its lock' slots/initialised-again fast 'deadlock|expected' \
 	sync/bias.c 'aqs_hash(count + 1,' 'aqs_hash(1,'
