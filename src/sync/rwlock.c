@@ -9,10 +9,10 @@
 #include "sync/word.h"
 
 /*
- * A writer that has been woken may not run for a long time, so readers may open the door behind it.
- * After this many attempts it objects, and from then on it waits as if there were no slots.
+ * A woken writer may not run for a long time. So where readers may pass it, they may also open the
+ * door behind it, until that has cost it this many turns.
  */
-#define QUIET_ATTEMPTS 3
+#define TURNS_TO_LOSE 2
 
 static bool try_acquire(uint64_t *state, enum aqs_mode mode)
 {
@@ -217,26 +217,33 @@ int aqs_rwlock_try_read(struct aqs_rwlock *rwlock)
 	return unlist_if_failed(rwlock, try_read(rwlock));
 }
 
+/* Returns EAGAIN if the wait ended in a claim, and there was a reader in a slot. */
+static int wait_to_write(struct aqs_rwlock *rwlock, const struct aqs_policy *policy,
+			 const struct aqs_deadline *deadline)
+{
+	if (aqs_in_fair_mode())
+		aqs_bias_revoke(rwlock, policy);
+	else if (aqs_bias_claim(rwlock, policy) && aqs_bias_settle(rwlock, policy))
+		return 0;
+
+	int error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
+
+	return error || aqs_bias_settle(rwlock, policy) ? error : EAGAIN;
+}
+
 static __attribute__((noinline)) int write_slow(struct aqs_rwlock *rwlock,
 						const struct aqs_deadline *deadline)
 {
 	const struct aqs_policy *policy = policy_of(rwlock);
-	/* Where a waiting writer holds new readers off, it may not be passed even once. */
-	unsigned quiet_attempts = policy == &readers_first ? QUIET_ATTEMPTS : 0;
-	unsigned attempts = 0;
-	int error = 0;
+	int error;
 
-	do {
-		if (attempts++ == quiet_attempts)
-			aqs_bias_object(rwlock);
-		if (policy == &in_turn)
-			aqs_bias_revoke(rwlock, policy);
-		else if (aqs_bias_claim(rwlock, policy))
-			continue;
-		error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
-	} while (!error && !aqs_bias_settle(rwlock, policy));
-	if (attempts > quiet_attempts)
-		aqs_bias_relent(rwlock);
+	for (int lost = 0; policy == &readers_first && lost < TURNS_TO_LOSE; lost++)
+		if ((error = wait_to_write(rwlock, policy, deadline)) != EAGAIN)
+			return error;
+	aqs_bias_object(rwlock);
+	while ((error = wait_to_write(rwlock, policy, deadline)) == EAGAIN)
+		continue;
+	aqs_bias_relent(rwlock);
 	return error;
 }
 

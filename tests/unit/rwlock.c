@@ -296,7 +296,7 @@ START_TEST(readers_stop_reopening_behind_a_writer)
 	keep_reading(0);
 	start_sleeper(write_once);
 	for (; read_often(&rwlock, AQS_BIAS_RUN), is_open(&rwlock); rounds++) {
-		ck_assert_int_lt(rounds, 10);
+		ck_assert_int_lt(rounds, 2);
 		keep_reading(0);
 
 		/* The unlock of a thread with no row takes from the count. */
@@ -305,11 +305,11 @@ START_TEST(readers_stop_reopening_behind_a_writer)
 		aqs_own_deal = UINT64_MAX;
 		unlock();
 		aqs_own_deal = own;
-		while ((rwlock.sync.state & (SLOTTED | AQS_SIGNAL_EXCLUSIVE)) !=
-		       AQS_SIGNAL_EXCLUSIVE)
+		while (rwlock.sync.state & SLOTTED)
 			aqs_os_yield();
+		await_parked(AQS_QUEUED, 1);
 	}
-	ck_assert_int_gt(rounds, 0);
+	ck_assert_int_eq(rounds, 2);
 	unlock();
 	join_threads();
 	expect_unused();
