@@ -307,7 +307,7 @@ START_TEST(readers_stop_reopening_behind_a_writer)
 		aqs_own_deal = own;
 		while (rwlock.sync.state & SLOTTED)
 			aqs_os_yield();
-		await_parked(AQS_QUEUED, 1);
+		await_parked(ON_LOCK, 1);
 	}
 	ck_assert_int_eq(rounds, 2);
 	unlock();
