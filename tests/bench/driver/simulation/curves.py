@@ -10,8 +10,7 @@ from simulation.engine import GLIBC, MCS, SHIM, Costs
 from simulation.sweep import SHAPES, Point
 
 WIDTH, LEFT, TOP, BOTTOM = 880, 62, 112, 40
-PANEL_WIDTH, PANEL_HEIGHT, GAP, ROW_HEIGHT = 184, 84, 20, 130
-DECADES = 4  # at most; a lock that has collapsed further is drawn on the edge
+PANEL_WIDTH, PANEL_HEIGHT, GAP, ROW_HEIGHT = 178, 84, 28, 130
 SMALL = 'font-size="10"'
 
 # Dashes too, for readers who cannot tell the colours.
@@ -25,23 +24,21 @@ class Measure:
     title: str
     of: Callable[[Point, str], float]
     units: list[str]
-    more_is_better: bool
 
 
-THROUGHPUT = Measure("operations a second", Point.speed, ["", "k", "M", "G", "T"], True)
-CPU_TIME = Measure("CPU time per operation", Point.cpu, [" ns", " µs", " ms", " s", " ks"], False)
+THROUGHPUT = Measure("operations a second", Point.speed, ["", "k", "M", "G", "T"])
+CPU_TIME = Measure("CPU time per operation", Point.cpu, [" ns", " µs", " ms", " s", " ks"])
 
 
-def decades(values: list[float], measure: Measure) -> range:
+def decades(points: list[Point], measure: Measure) -> range:
+    """MCS does not count: where it collapses, it would flatten the other curves."""
+    values = [measure.of(each, lock) for each in points for lock in (GLIBC, SHIM)]
     low = max(math.floor(math.log10(min(values))), 0)
-    high = max(math.ceil(math.log10(max(values))), low + 1)
-    if measure.more_is_better:
-        return range(max(low, high - DECADES), high + 1)
-    return range(low, min(high, low + DECADES) + 1)
+    return range(low, max(math.ceil(math.log10(max(values))), low + 1) + 1)
 
 
 def row(points: list[Point], measure: Measure, top: int) -> list[str]:
-    powers = decades([measure.of(each, lock) for each in points for lock in each.outcomes], measure)
+    powers = decades(points, measure)
     cpus = sorted({each.cpus for each in points})
 
     def y(value: float) -> float:
