@@ -29,6 +29,7 @@ WORKLOADS = [
     Workload("broadcast", "broadcast barrier", "cond-barrier"),
     Workload("semaphore", "semaphore as a lock", "sem-lock -i 20 -o 100", (GLIBC, SHIM)),
     Workload("reads", "rwlock, no writes", "rwlock -W 0 -i 20 -o 100", (GLIBC, SHIM)),
+    Workload("read-mostly", "rwlock, one write in 10,000", "config -s 10000 -o 100", (GLIBC, SHIM)),
 ]
 
 
