@@ -62,6 +62,10 @@ reads '(\d+) ops' '1,234 ops' '1.5e+03 ops' 1234 1500
 reads '.*(\d+) ops' 'did 1,234 ops' 'did 950 ops' 1234 950
 reads '([0-9.]+)[mu]?s' 'in 980us' 'in 1m0.5s' 980 60.5e6
 reads 'avg=([0-9.]+)' 'lat (usec): avg=980.5' 'lat (msec): avg=1.25' 980.5 1250
+reads '95th percentile: .*' '95th percentile: 1.5' '95th percentile: 2' 1.5 2
+reads '99\.9% +\S+' '99.9% 980us' '99.9% 1.2ms' 980 1200
+reads 'p99\.9: .*' 'p99.9: 12' 'p99.9: 13' 12 13
+reads 'hits (.*)' 'hits 99% of 12' 'hits 45% of 12' 99 45
 reads '(\d+)laps' 12laps 13laps 12 13
 reads 'r (\d+)' 'r 1 error' 'r 2 errors' 1 2
 reads 'r (\S+)' 'r 950 alpha' 'r 960 gamma' 950 960

@@ -56,6 +56,9 @@ for file in "$ab" "$profile" modes.json; do
 	exits 0 aqsshim report sorted --html page.html
 	is out "$(<expected)"
 	cmp -s page.html expected.html || fail "the page differs"
+	sed -E 's/(": [0-9]+)(,?)$/\1.0\2/' "$file" >reals
+	exits 0 aqsshim report reals
+	is out "$(<expected)"
 	for encoding in UTF-8 UTF-16LE UTF-16BE UTF-32LE; do
 		for mark in '' '\357\273\277'; do
 			{ printf '%b\r\n' "$mark" && sed 's/$/\r/' "$file"; } | iconv -f UTF-8 -t "$encoding" >saved

@@ -42,8 +42,8 @@ done
 serve 0 --load "$load; for i in 1 2 3 4 5 6; do '$WORKER'; done" -- sh -c \
 	"exec 3<>requests 4<>answers; ${server%exec*} while read -r _ <&3; do '$WORKER'; echo >&4; done"
 holds ab.json 'all(.modes[].samples[]; .cpu_ns >= 3e7 and .cpu_ns < 3e8)'
-serve 0 --load "'$WORKER'; '$WORKER'; '$WORKER'; '$WORKER'" --ready 'grep -qs sleep /proc/$(tail -n 1 pids)/comm' \
-	--prepare ': >>pids' -- sh -c "$server"
+serve 0 --load "'$WORKER'; '$WORKER'; '$WORKER'; '$WORKER'" \
+	--ready 'test -e up && grep -qs "(sleep) S" "/proc/$(tail -n 1 pids)/stat"' -- sh -c "$server"
 has out 'next to no work'
 
 serve 0 --load "$load" -- env -i /bin/sh -c "$worker"

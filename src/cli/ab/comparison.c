@@ -21,6 +21,10 @@
 #include "cli/base/memory.h"
 #include "cli/base/text.h"
 
+enum {
+	UNIT_SHOWN = 10
+};
+
 static const struct measure USAGE[] = {
 	{"wall_ns", "wall time", units_time, ""},
 	{"cpu_ns", "CPU time", units_time, ""},
@@ -87,7 +91,8 @@ struct label comparison_label(const struct measure *measure, double value)
 	struct label label = measure->format(value);
 	size_t used = strlen(label.text);
 
-	if (*measure->unit)
+	/* "requests per second" is in the pattern already, and would stretch the table. */
+	if (*measure->unit && strlen(measure->unit) <= UNIT_SHOWN)
 		snprintf(label.text + used, sizeof(label.text) - used, "%s%s",
 			 strchr("/%", *measure->unit) ? "" : " ", measure->unit);
 	return label;

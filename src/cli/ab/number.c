@@ -327,16 +327,30 @@ static struct span read_with(const struct scan *scan, struct number *number)
 	return numeral.span;
 }
 
-/* Skips digits inside a word, as in "p99: 12". */
-static const char *first_digit(struct span group)
+/* Whether the digits at `at` name a percentile, as the pattern does: "95th", or "99.9%". */
+static bool is_label(const struct find *find, const char *at)
 {
-	bool in_word = false;
+	const char *end = at + strspn(at, "0123456789.");
+	bool ordinal = text_starts_with(end, "th");
+
+	return (ordinal || *end == '%') && end + strcspn(end, DIGITS) < find->group.end &&
+	       strspn(at, DIGITS) > 1 &&
+	       memmem(find->pattern, strlen(find->pattern), at, strspn(at, DIGITS));
+}
+
+/* Skips digits that belong to a name, as in "p99.9: 12". */
+static const char *first_digit(const struct find *find)
+{
+	const struct span group = find->group;
+	bool in_name = false;
 
 	for (const char *at = group.start; at < group.end; at++) {
-		if (!is_digit(*at))
-			in_word = isalpha((unsigned char)*at);
-		else if (!in_word)
+		if (is_digit(*at) && !in_name && !is_label(find, at))
 			return at;
+		if (is_digit(*at))
+			in_name = true;
+		else if (*at != '.' || at == group.start || !is_digit(at[-1]))
+			in_name = isalpha((unsigned char)*at);
 	}
 	return NULL;
 }
@@ -377,7 +391,7 @@ static bool note_other_reading(struct scan scan, enum spaces spaces, struct numb
 
 bool number_read(const struct find *find, struct number *number)
 {
-	struct scan scan = {find, first_digit(find->group), SPACES_IN_GROUP, false};
+	struct scan scan = {find, first_digit(find), SPACES_IN_GROUP, false};
 
 	if (read_non_number(find->group, number))
 		return true;

@@ -147,13 +147,17 @@ static void plot_runs(struct page *page, const json_t *sides, const struct measu
 	struct point step = {fmax(chart_step(corner.x, TICKS), 1), value_step(measure, most)};
 
 	corner.y = step.y * fmax(ceil(most / step.y), 1);
-	chart_begin(&chart, measure->title);
+
+	char *caption =
+		text_format("%s%s%s", measure->title, *measure->unit ? ", in " : "", measure->unit);
+
+	chart_begin(&chart, caption);
+	free(caption);
 	for (int tick = 0; tick <= TICKS; tick++) {
 		struct point at = {tick * step.x, tick * step.y};
 
 		if (at.y <= corner.y)
-			chart_row(&chart, at.y / corner.y,
-				  tick ? comparison_label(measure, at.y).text : "0");
+			chart_row(&chart, at.y / corner.y, tick ? measure->format(at.y).text : "0");
 		if (tick && at.x < corner.x)
 			chart_column(&chart, at.x / corner.x, units_count(at.x).text);
 	}

@@ -149,8 +149,11 @@ static void show_conclusion(struct page *page, const json_t *document)
 		free(sentence);
 		return;
 	}
-	page_banner(page, tone_of(document, "verdict", "faster", "slower"),
-		    *summary ? summary : "No round was finished, so there is nothing to compare.");
+	if (!*summary)
+		summary = member_number(document, "rounds") > 0
+				  ? "The file holds no verdict."
+				  : "No round was finished, so there is nothing to compare.";
+	page_banner(page, tone_of(document, "verdict", "faster", "slower"), summary);
 }
 
 static void show(struct page *page, const json_t *document)

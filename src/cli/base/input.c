@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <math.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -134,13 +135,32 @@ static int open_input(const char *path)
 	return input_reopen(path);
 }
 
+/* Tools that know only one kind of number write 1.0 for 1. Returns a new reference. */
+static json_t *with_integers(json_t *value)
+{
+	double number = json_real_value(value);
+	const char *key;
+	json_t *member;
+	size_t i;
+
+	if (json_is_real(value) && fabs(number) < 0x1p53 && number == trunc(number))
+		return json_integer((json_int_t)number);
+	json_array_foreach(value, i, member)
+		json_array_set_new(value, i, with_integers(member));
+	json_object_foreach(value, key, member)
+		json_object_set_new(value, key, with_integers(member));
+	return json_incref(value);
+}
+
 static json_t *parse(const char *text, size_t size, const char *name)
 {
 	json_error_t error;
 	json_t *document = json_loadb(text, size, 0, &error);
 
-	if (document)
+	if (document) {
+		json_decref(with_integers(document));
 		return document;
+	}
 	if (json_error_code(&error) == json_error_premature_end_of_input)
 		complain("%s: truncated: the JSON ends early, in line %d", name, error.line);
 	else if (json_error_code(&error) == json_error_invalid_utf8)
