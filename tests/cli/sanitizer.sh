@@ -25,9 +25,10 @@ END
 export ASAN_OPTIONS=detect_leaks=0:exitcode=42
 { gcc -fsanitize=address program.c -o program -pthread && ./program; } || need 'a working libasan'
 printf '#!/bin/sh\n./program "$@"\n' >wrapper
-chmod +x wrapper
+printf '#!/bin/sh\nASAN_OPTIONS=%s exec ./program "$@"\n' "$ASAN_OPTIONS" >assigner
+chmod +x wrapper assigner
 
-for program in ./program ./wrapper; do
+for program in ./program ./wrapper ./assigner; do
 	exits 0 aqsshim run "$program"
 	is err ''
 	exits 0 aqsshim profile "$program"
@@ -37,5 +38,10 @@ for program in ./program ./wrapper; do
 	exits 42 aqsshim run "$program" overflow
 	has err heap-buffer-overflow
 done
+
+# Its own defaults take the place of the library's.
+echo 'const char *__asan_default_options(void) { return "symbolize=0"; }' >>program.c
+gcc -fsanitize=address program.c -o program -pthread
+exits 0 aqsshim run ./wrapper
 exits 0 aqsshim run aqsshim run printenv ASAN_OPTIONS
 is out "verify_asan_link_order=0:$ASAN_OPTIONS"
