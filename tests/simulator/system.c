@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "core/os.h"
+#include "hooks.h"
 #include "machine.h"
 #include "subject.h"
 
@@ -160,8 +161,12 @@ static int await_bell(struct aqs_bell *bell, const struct aqs_deadline *deadline
 	int error = 0;
 
 	compute(3 * costs.atomic);
-	while (!error && !bell->rung)
+	for (;;) {
+		memory_access(bell, sizeof(*bell), ACCESS_WRITE | ACCESS_ATOMIC);
+		if (error || bell->rung)
+			break;
 		error = aqs_os_futex_wait(&bell->rung, 0, deadline);
+	}
 	if (error) {
 		errno = error;
 		return -1;
