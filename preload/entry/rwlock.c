@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* rwlock.c - pthread_rwlock_*. */
+#include "entry/detour.h"
 #include "entry/export.h"
 #include "observe/observe.h"
 
@@ -39,14 +40,15 @@ ENTRY int entry_pthread_rwlock_tryrdlock(pthread_rwlock_t *rwlock)
 EXPORT_MERGED(pthread_rwlock_tryrdlock, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_rwlock_tryrdlock);
 
-ENTRY int entry_pthread_rwlock_timedrdlock(pthread_rwlock_t *rwlock, const struct timespec *at)
+DETOURED(pthread_rwlock_timedrdlock, (pthread_rwlock_t * rwlock, const struct timespec *at), rwlock,
+	 at)
 {
 	return DISPATCH(rwlock_rdlock)(rwlock, TIMED(at));
 }
 EXPORT_MERGED(pthread_rwlock_timedrdlock, VERSION_FIRST);
 
-ENTRY int entry_pthread_rwlock_clockrdlock(pthread_rwlock_t *rwlock, clockid_t clock,
-					   const struct timespec *at)
+DETOURED(pthread_rwlock_clockrdlock,
+	 (pthread_rwlock_t * rwlock, clockid_t clock, const struct timespec *at), rwlock, clock, at)
 {
 	return DISPATCH(rwlock_rdlock)(rwlock, CLOCKED(clock, at));
 }
@@ -68,14 +70,15 @@ ENTRY int entry_pthread_rwlock_trywrlock(pthread_rwlock_t *rwlock)
 EXPORT_MERGED(pthread_rwlock_trywrlock, VERSION_FIRST);
 EXPORT_UNDERSCORED(pthread_rwlock_trywrlock);
 
-ENTRY int entry_pthread_rwlock_timedwrlock(pthread_rwlock_t *rwlock, const struct timespec *at)
+DETOURED(pthread_rwlock_timedwrlock, (pthread_rwlock_t * rwlock, const struct timespec *at), rwlock,
+	 at)
 {
 	return DISPATCH(rwlock_wrlock)(rwlock, TIMED(at));
 }
 EXPORT_MERGED(pthread_rwlock_timedwrlock, VERSION_FIRST);
 
-ENTRY int entry_pthread_rwlock_clockwrlock(pthread_rwlock_t *rwlock, clockid_t clock,
-					   const struct timespec *at)
+DETOURED(pthread_rwlock_clockwrlock,
+	 (pthread_rwlock_t * rwlock, clockid_t clock, const struct timespec *at), rwlock, clock, at)
 {
 	return DISPATCH(rwlock_wrlock)(rwlock, CLOCKED(clock, at));
 }

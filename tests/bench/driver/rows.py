@@ -103,7 +103,7 @@ def config(threads: int, period: int, speed: float) -> Row:
     writes = f"1 write in {period:,}" if period else "no writes"
     return Row(f"config-{threads}-{period}", "shapes",
                f"settings, {'{n} threads' if threads > 1 else '1 thread'}, {writes}",
-               "config -o 20 " + (f"-s {period}" if period else "-W 0") + " -t 1" * (threads == 1),
+               "config -o 10 " + (f"-s {period}" if period else "-W 0") + " -t 1" * (threads == 1),
                speed, "rwlock", threads=threads if threads > 1 else None,
                headline=(threads, period) == (8, 0), tabled=period == 1000)
 
