@@ -183,3 +183,6 @@ plant 'a key outlives its opening' slots/ghost-in-slot fast deadlock \
 
 plant 'a key outlives its lock' slots/initialised-again fast 'deadlock|expected' \
 	sync/bias.c 'aqs_hash(count + 1,' 'aqs_hash(1,'
+
+plant 'a lock is unlisted while it is held' slots/handler-in-unlock fair deadlock \
+	sync/rwlock.c '	give_read(rwlock);' 'aqs_reads_remove(rwlock); give_read(rwlock);'

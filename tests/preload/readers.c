@@ -307,7 +307,8 @@ static void write_alone(void)
 	OK(lock_release(&lock));
 }
 
-CASE_FOR(read_in_signal_handlers, ALL, "rwlock")
+/* In fair mode the handler could queue behind the call that it interrupted. */
+CASE_FOR(read_in_signal_handlers, NOT_FAIR, "rwlock")
 {
 	warm(&lock);
 	on_signal(SIGUSR1, read_in_handler, 0);

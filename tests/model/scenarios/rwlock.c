@@ -456,12 +456,30 @@ static void hopeless_try(void)
 	finish();
 }
 
+/* Not for fair mode, where all wait for a queued thread that is held in a handler. */
 static void reader_in_handler(void)
 {
 	create();
 	model_spawn(reader);
 	model_spawn(writer);
 	model_interrupt(1, reader);
+	finish();
+}
+
+static void interrupt_first(void)
+{
+	model_interrupt(0, reader);
+}
+
+/* In fair mode a handler may pass the writer at any step of the unlock that it interrupts. */
+static void handler_in_unlock(void)
+{
+	create();
+	begin_read(NULL);
+	model_spawn(writer);
+	model_await_quiet();
+	model_spawn(interrupt_first);
+	release();
 	finish();
 }
 
@@ -547,6 +565,7 @@ REOPENED(reads_during_claim)
 OPENED(stopped_writer)
 OPENED(hopeless_try)
 OPENED(reader_in_handler)
+OPENED(handler_in_unlock)
 REOPENED(opened_behind_writer)
 REOPENED(ghost_in_slot)
 OPENED(initialised_again)
@@ -608,7 +627,8 @@ const struct model_scenario rwlock_scenarios[] = {
 	{"slots/reads-during-claim", reads_during_claim_reopened, MODEL_BOTH, 2},
 	{"slots/stopped-writer", stopped_writer_opened, MODEL_FAST, 2},
 	{"slots/hopeless-try", hopeless_try_opened, MODEL_FAST, 2},
-	{"slots/reader-in-handler", reader_in_handler_opened, MODEL_BOTH, 2},
+	{"slots/reader-in-handler", reader_in_handler_opened, MODEL_FAST, 2},
+	{"slots/handler-in-unlock", handler_in_unlock_opened, MODEL_BOTH, 2},
 	{"slots/opened-behind-writer", opened_behind_writer_reopened, MODEL_BOTH, 2},
 	{"slots/ghost-in-slot", ghost_in_slot_reopened, MODEL_FAST, 2},
 	{"slots/initialised-again", initialised_again_opened, MODEL_FAST, 2},
