@@ -187,7 +187,7 @@ static int64_t look_interval(const struct child *child, int64_t elapsed_ns)
 {
 	const int64_t shortest = child->eager ? MILLISECOND_NS / 20 : 2 * MILLISECOND_NS;
 	const int64_t longest = SECOND_NS / 4;
-	int64_t interval = elapsed_ns / (child->eager ? 16 : 4);
+	int64_t interval = elapsed_ns / (child->eager ? 256 : 4);
 
 	if (interval < shortest)
 		return shortest;

@@ -24,6 +24,7 @@ enum {
 
 enum presence {
 	UNSEEN,
+	LOADING,
 	PRESENT,
 	ABSENT
 };
@@ -33,6 +34,7 @@ struct sighting {
 	struct process process;
 	enum presence presence;
 	const char *mode; /* that its environment asks for, or NULL if that cannot be told */
+	bool settled;     /* its map has told */
 	bool threaded;
 	int64_t cpu_ns, cpu_before_ns;
 };
@@ -59,7 +61,9 @@ static enum presence read_presence(pid_t pid)
 	fclose(maps);
 	if (shim)
 		return PRESENT;
-	return whole && (libc || !loader) ? ABSENT : UNSEEN;
+	if (!whole)
+		return UNSEEN;
+	return libc || !loader ? ABSENT : LOADING;
 }
 
 /* Servers write their title over the environment, so it counts only if LD_PRELOAD is still there.
@@ -75,7 +79,7 @@ static const char *read_mode(pid_t pid)
 	if (!environment)
 		return NULL;
 	while (getdelim(&entry, &size, '\0', environment) > 0) {
-		intact |= text_starts_with(entry, "LD_PRELOAD=");
+		intact |= text_starts_with(entry, "LD_PRELOAD=") && strstr(entry, LIBRARY_NAME);
 		if (text_starts_with(entry, "AQSSHIM_MODE="))
 			mode = options_choice(strchr(entry, '=') + 1, OPTIONS_MODES);
 	}
@@ -108,16 +112,22 @@ static struct sighting *sighting_of(struct reach *reach, const struct process *p
 /* Reading a map holds up the process, so each program is examined once. */
 static void examine(struct sighting *sighting, const struct process *process)
 {
-	if (!process->image ||
-	    (sighting->presence != UNSEEN && same_program(&sighting->process, process)))
+	if (!process->image || (sighting->settled && same_program(&sighting->process, process)))
 		return;
 
 	enum presence presence = read_presence(process->pid);
-	const char *mode = presence == PRESENT ? read_mode(process->pid) : NULL;
+	const char *mode =
+		presence == PRESENT || presence == LOADING ? read_mode(process->pid) : NULL;
 	struct process afterwards;
 
-	if (!process_read(process->pid, &afterwards) || !same_program(process, &afterwards))
+	if (presence == UNSEEN || !process_read(process->pid, &afterwards) ||
+	    !same_program(process, &afterwards))
 		return;
+	/* A brief program spends most of its life loading. Its environment tells what it will get.
+	 */
+	sighting->settled = presence != LOADING;
+	if (presence == LOADING)
+		presence = mode ? PRESENT : ABSENT;
 	sighting->process = *process;
 	sighting->presence = presence;
 	sighting->mode = mode;
