@@ -13,6 +13,8 @@ libaqsshim_la_SOURCES = $(core_sources) \
 	preload/entry/rebind.h \
 	preload/entry/rwlock.c \
 	preload/entry/sanitizer.c \
+	preload/entry/scheduling.c \
+	preload/entry/scheduling.h \
 	preload/entry/sem.c \
 	preload/glibc/functions.c \
 	preload/glibc/functions.h \

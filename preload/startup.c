@@ -13,6 +13,7 @@
 #include "core/cancel.h"
 #include "core/process.h"
 #include "entry/rebind.h"
+#include "entry/scheduling.h"
 #include "glibc/functions.h"
 #include "glibc/table.h"
 #include "settings/settings.h"
@@ -39,6 +40,7 @@ static __attribute__((constructor)) void start_up(int argc, char **argv, char **
 	 * rebind_libc(). */
 	glibc_look_up_all();
 	aqs_cancel_look_up();
+	scheduling_start();
 	if (table_open()) {
 		aqs_clock_reader *true_clock =
 			(aqs_clock_reader *)table_original("clock_gettime", NULL);

@@ -59,7 +59,11 @@
 	GLIBC_ANY(X, pthread_rwlock_unlock)                                                        \
 	GLIBC_ANY(X, pthread_barrier_init)                                                         \
 	GLIBC_ANY(X, pthread_barrier_destroy)                                                      \
-	GLIBC_ANY(X, pthread_barrier_wait)
+	GLIBC_ANY(X, pthread_barrier_wait)                                                         \
+	GLIBC_ANY(X, pthread_attr_setschedpolicy)                                                  \
+	GLIBC_ANY(X, pthread_setschedparam)                                                        \
+	GLIBC_ANY(X, sched_setscheduler)                                                           \
+	GLIBC_ANY(X, syscall)
 
 enum glibc_slot {
 #define SLOT(slot, name, version) GLIBC_##slot,

@@ -13,8 +13,9 @@
 #else
 #error "aqsshim supports x86-64 and aarch64"
 #endif
-#define VERSION_C11    "GLIBC_2.28"
-#define VERSION_CLOCK  "GLIBC_2.30"
-#define VERSION_MERGED "GLIBC_2.34" /* libpthread moved into libc */
+#define VERSION_C11     "GLIBC_2.28"
+#define VERSION_CLOCK   "GLIBC_2.30"
+#define VERSION_MERGED  "GLIBC_2.34" /* libpthread moved into libc */
+#define VERSION_SETATTR "GLIBC_2.41"
 
 #endif

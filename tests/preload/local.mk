@@ -68,6 +68,7 @@ tests_preload_cases_SOURCES = \
 	tests/preload/routing.c \
 	tests/preload/rwlock.c \
 	tests/preload/sandbox.c \
+	tests/preload/scheduling.c \
 	tests/preload/sem.c \
 	tests/preload/sharing.c \
 	tests/preload/signal.c \

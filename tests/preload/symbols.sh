@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # symbols.sh [PATTERN...] - the library exports what the target's libc does for its families, under
-# the same versions and defaults, and otherwise only a hook of AddressSanitizer's.
+# the same versions and defaults, and nothing else but two extras.
 
 # shellcheck source=tests/preload/harness/suite.bash
 source "$(dirname "$0")/harness/suite.bash"
@@ -9,6 +9,9 @@ source "$(dirname "$0")/harness/suite.bash"
 families='(__)?pthread_mutex_(init|destroy|lock|trylock|timedlock|clocklock|unlock)'
 families+='|(__)?pthread_(cond|rwlock|barrier)_[a-z]+|(mtx|cnd)_[a-z]+'
 families+='|sem_(init|destroy|wait|trywait|timedwait|clockwait|post|getvalue)'
+families+='|pthread_setschedparam|pthread_attr_setschedpolicy|sched_setscheduler|syscall'
+# Not libc's, or not in every release of it.
+extras='__asan_default_options@.*|sched_setattr@@GLIBC_2.41'
 
 dynamic_entries() { # TAG
 	readelf --wide --dynamic "$AQS_LIB" | sed -n "s/.*($1).*\[\(.*\)\]/\1/p"
@@ -21,7 +24,7 @@ exports_match_libc() {
 	libc=$(${AQS_CC:-cc} -print-file-name=libc.so.6)
 	expected=$(exports_of "$libc" | grep -E "^($families)@") || die "no such symbols in $libc"
 	diff --unified=0 --label libc --label libaqsshim <(echo "$expected") \
-		<(exports_of "$AQS_LIB" | grep -v '^__asan_default_options@')
+		<(exports_of "$AQS_LIB" | grep -vxE "$extras")
 }
 
 has_its_soname() {
