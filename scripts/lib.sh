@@ -44,55 +44,8 @@ in_folder() (
 	cd -- "$1" && "${@:2}"
 )
 
-# packages_of GROUP...: prints the packages of those groups of debian-packages.txt.
-packages_of() {
-	awk -v groups=" $* " 'NF && index(groups, " " $1 " ") { for (i = 2; i <= NF; i++) print $i }' \
-		"$AQS_ROOT/scripts/debian-packages.txt"
-}
-
-# missing_packages PACKAGE...: prints those not installed, or nothing where there is no dpkg.
-missing_packages() {
-	have dpkg-query || return 0
-	dpkg-query -W -f '${db:Status-Status} ${Package}\n' | awk -v wanted="$*" '
-		$1 == "installed" { seen[$2] = 1 }
-		END {
-			count = split(wanted, names, " ")
-			for (i = 1; i <= count; i++)
-				if (!seen[names[i]]++)
-					print names[i]
-		}'
-}
-
-as_root() {
-	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
-}
-
-apt_get() {
-	quietly as_root env DEBIAN_FRONTEND=noninteractive \
-		apt-get -q -y -o DPkg::Lock::Timeout=600 "$@"
-}
-
-# install_packages PACKAGE...: installs those that are missing, saying so first.
-install_packages() {
-	local missing
-	mapfile -t missing < <(missing_packages "$@")
-	((${#missing[@]} > 0)) || return 0
-	((EUID == 0)) || have sudo ||
-		die "packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}"
-
-	say "installing missing Debian packages with apt-get: ${missing[*]}"
-	# One unreachable source fails the update, yet the others may have all that we need.
-	apt_get update || say "apt-get update failed; trying the package lists at hand"
-	apt_get install --no-install-recommends "${missing[@]}" ||
-		die "could not install: ${missing[*]}"
-}
-
-# install_groups GROUP...: the same for groups of debian-packages.txt.
-install_groups() {
-	local packages
-	mapfile -t packages < <(packages_of "$@")
-	install_packages "${packages[@]}"
-}
+# shellcheck source=scripts/packages.sh
+. "$AQS_ROOT/scripts/packages.sh"
 
 # Changes when configure would find something else than it did.
 installed_dependencies() {

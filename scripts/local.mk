@@ -21,5 +21,6 @@ EXTRA_DIST += \
 	scripts/lib.sh \
 	scripts/lint \
 	scripts/package \
+	scripts/packages.sh \
 	scripts/rpmlint.toml \
 	scripts/run
