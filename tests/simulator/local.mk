@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The simulator of many CPUs; see docs/performance.md.
+# The simulator of many CPUs; see docs/simulation.md.
 
 # As for the explorer, what runs on the simulated machine is compiled for ThreadSanitizer, and is
 # linked with the simulator instead of its runtime.

@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Known results that a model of many CPUs has to reproduce.
 
-Mellor-Crummey and Scott, "Algorithms for scalable synchronization on shared-memory
-multiprocessors" (1991): as CPUs are added a test-and-set lock collapses, and theirs stays flat.
-He, Scherer and Scott, "Preemption adaptivity in time-published queue-based spin locks" (2005):
-a queue lock that spins collapses when threads outnumber CPUs.
+As CPUs are added a test-and-set lock collapses, and Mellor-Crummey and Scott's queue lock stays
+flat. But a queue lock that spins collapses when threads outnumber CPUs.
 """
 
 from figures import SPEED

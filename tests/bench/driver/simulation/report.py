@@ -80,7 +80,7 @@ def aims(judged: list[Aim]) -> str:
 
 
 def calibration(costs: Costs, comparisons: list[Comparison]) -> str:
-    """In Markdown, for docs/performance.md."""
+    """In Markdown, for docs/simulation.md."""
     def line(each: Comparison) -> list[str]:
         error = f"{round(100 * each.error):+}%"
         return [each.title, str(each.cpus), "held out" if each.held_out else "built on",
