@@ -47,6 +47,8 @@ static __attribute__((constructor)) void start_up(int argc, char **argv, char **
 
 		if (true_clock)
 			aqs_os_set_clock_reader(true_clock);
+		aqs_cancel_use(table_original("sem_wait", NULL),
+			       table_original("sem_clockwait", NULL));
 		rebind_libc(first);
 	}
 	aqs_os_look_up();

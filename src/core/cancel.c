@@ -26,15 +26,18 @@ typedef int clocked_wait(sem_t *sem, clockid_t clock, const struct timespec *at)
 static untimed_wait *_Atomic glibc_sem_wait;
 static clocked_wait *_Atomic glibc_sem_clockwait;
 
-/* By version, which passes over other preloads' wrappers: our deadlines are the kernel's. */
+void aqs_cancel_use(void *wait, void *clockwait)
+{
+	atomic_store_explicit(&glibc_sem_wait, (untimed_wait *)wait, memory_order_relaxed);
+	atomic_store_explicit(&glibc_sem_clockwait, (clocked_wait *)clockwait,
+			      memory_order_relaxed);
+}
+
+/* By version, which passes over most preloads' wrappers: our deadlines are the kernel's. */
 void aqs_cancel_look_up(void)
 {
-	atomic_store_explicit(&glibc_sem_wait,
-			      (untimed_wait *)dlvsym(RTLD_NEXT, "sem_wait", "GLIBC_2.34"),
-			      memory_order_relaxed);
-	atomic_store_explicit(&glibc_sem_clockwait,
-			      (clocked_wait *)dlvsym(RTLD_NEXT, "sem_clockwait", "GLIBC_2.34"),
-			      memory_order_relaxed);
+	aqs_cancel_use(dlvsym(RTLD_NEXT, "sem_wait", "GLIBC_2.34"),
+		       dlvsym(RTLD_NEXT, "sem_clockwait", "GLIBC_2.34"));
 }
 
 /*

@@ -8,6 +8,9 @@
 /* Makes the loader lookups that the first cancellation point otherwise would. */
 void aqs_cancel_look_up(void);
 
+/* Supplies libc's own two waits, where the loader might find another lock library's. */
+void aqs_cancel_use(void *wait, void *clockwait);
+
 #pragma GCC visibility pop
 
 #endif
