@@ -6,7 +6,6 @@
 
 #include "core/acquire.h"
 #include "core/process.h"
-#include "core/release.h"
 
 struct waiter {
 	const struct aqs_request *request;
@@ -45,8 +44,9 @@ static bool stop(struct waiter *waiter)
 /* Waking us may have cost the broadcaster its CPU, with others still asleep. */
 static void propagate(const struct waiter *waiter)
 {
-	if ((waiter->status & (AQS_BROADCAST | AQS_MOVED | AQS_GATED)) == AQS_BROADCAST)
-		aqs_broadcast(waiter->key, waiter->status & ~AQS_FLAGS, AQS_FAN_OUT);
+	if ((waiter->status & (AQS_BROADCAST | AQS_MOVED)) == AQS_BROADCAST &&
+	    !waiter->request->together)
+		aqs_broadcast_help(waiter->key, waiter->status & ~AQS_FLAGS);
 }
 
 /* Stops, and makes good any signal that was taken. */

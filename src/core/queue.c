@@ -29,23 +29,35 @@ static unsigned rank_of(const struct aqs_node *node)
 	return atomic_load_explicit(&node->rank, memory_order_acquire);
 }
 
+/*
+ * The first node of less than `rank`, which `first` is not; or `first` if there is none.
+ * The search is from both ends, since a crowd is mostly of one rank.
+ */
+static struct aqs_node *first_below(struct aqs_view view, struct aqs_node *first, unsigned rank)
+{
+	for (struct aqs_node *front = first, *back = first;;) {
+		struct aqs_node *before = aqs_follow(&back->prev);
+
+		front = aqs_follow(&front->next);
+		if (!aqs_view_is_current(view) || rank_of(before) >= rank)
+			return back;
+		if (rank_of(front) < rank)
+			return front;
+		back = before;
+	}
+}
+
 static bool try_add(struct aqs_node *node, struct aqs_place place)
 {
 	struct aqs_view view = aqs_table_view(place.key);
 	struct aqs_node *first = aqs_table_first(view, place.key);
-	struct aqs_node *next = first;
 	unsigned stays_ahead = place.rank + place.in_front;
 
 	if (!first || !stays_ahead)
 		return aqs_table_insert(view, node, first, !first);
 	if (rank_of(first) < stays_ahead)
 		return aqs_table_insert(view, node, first, true);
-	do {
-		next = aqs_follow(&next->next);
-		if (!aqs_view_is_current(view))
-			return false;
-	} while (next != first && rank_of(next) >= stays_ahead);
-	return aqs_table_insert(view, node, next, false);
+	return aqs_table_insert(view, node, first_below(view, first, stays_ahead), false);
 }
 
 void aqs_queue_add(struct aqs_node *node, struct aqs_place place)
@@ -94,13 +106,21 @@ bool aqs_queue_first(struct aqs_visit *visit, aqs_key key)
 	return visit->node;
 }
 
-bool aqs_queue_next(struct aqs_visit *visit)
+static bool move_to(struct aqs_visit *visit, struct aqs_node *next)
 {
-	struct aqs_node *next = aqs_follow(&visit->node->next);
-
 	if (!read_node(visit, next == visit->first ? NULL : next))
 		return aqs_queue_first(visit, visit->key);
 	return visit->node;
+}
+
+bool aqs_queue_next(struct aqs_visit *visit)
+{
+	return move_to(visit, aqs_follow(&visit->node->next));
+}
+
+bool aqs_queue_next_rank(struct aqs_visit *visit)
+{
+	return visit->rank && move_to(visit, first_below(visit->view, visit->first, visit->rank));
 }
 
 bool aqs_queue_drop(struct aqs_visit *visit)

@@ -8,7 +8,7 @@
  *
  * Nodes stand in order of rank, highest first, and then of arrival. A waiter
  * removes its own node, but anyone may drop one that has been woken. Both take
- * constant time, and so does joining the back.
+ * constant time, and so does joining at either end.
  *
  * Tickets tell whether a node was armed before some moment. Drawing one is
  * relaxed: a node that must count as earlier is known to be by other means.
@@ -84,8 +84,9 @@ struct aqs_visit {
 /* Each of these moves the visit to a node, or returns false. */
 bool aqs_queue_first(struct aqs_visit *visit, aqs_key key);
 
-/* Starts again from the first if the bucket has changed. */
+/* These two start again from the first if the bucket has changed. */
 bool aqs_queue_next(struct aqs_visit *visit);
+bool aqs_queue_next_rank(struct aqs_visit *visit);
 
 /* Tries to remove the visited node, and starts again from the first. */
 bool aqs_queue_drop(struct aqs_visit *visit);

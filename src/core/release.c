@@ -2,7 +2,6 @@
 /* release.c - see release.h. The orderings on the state word are set out in state.h. */
 #include "core/release.h"
 
-#include "core/queue.h"
 #include "core/signal.h"
 #include "core/state.h"
 
@@ -54,6 +53,19 @@ static void wake_first(const struct aqs_opening *opening, aqs_key key)
 	       aqs_state_has_room(opening->policy, opening->state, visit.mode) &&
 	       aqs_node_wake(visit.node, &visit.status, 0) == AQS_CHANGED)
 		continue;
+}
+
+void aqs_wake_overlooked(const struct aqs_request *request, const struct aqs_visit *first)
+{
+	if (first->status & AQS_WOKEN)
+		return;
+
+	const struct aqs_opening opening = {
+		request->sync, request->policy,
+		aqs_state_decode(request->policy, aqs_state_load(request->sync))};
+
+	if (aqs_state_has_room(opening.policy, opening.state, first->mode))
+		wake_first(&opening, first->key);
 }
 
 /* Takes the room, and the wake-ups, that it uses from *opening and *most. */

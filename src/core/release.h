@@ -9,7 +9,7 @@
 #ifndef AQS_CORE_RELEASE_H
 #define AQS_CORE_RELEASE_H
 
-#include "core/sync.h"
+#include "core/queue.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -41,6 +41,12 @@ void aqs_wake(struct aqs_opening opening, uint32_t most);
 /* Both together. */
 int aqs_update(struct aqs_sync *sync, const struct aqs_policy *policy,
 	       const struct aqs_change *change);
+
+/*
+ * For a thread in fair mode that is about to sleep behind `first`. Room made by a
+ * release that woke nobody, such as another process's, would otherwise go unused for ever.
+ */
+void aqs_wake_overlooked(const struct aqs_request *request, const struct aqs_visit *first);
 
 #pragma GCC visibility pop
 

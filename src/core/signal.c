@@ -32,10 +32,16 @@ static enum aqs_delivery transfer(struct aqs_node *node, uint64_t *status)
 	return delivery;
 }
 
-static enum aqs_delivery admit(struct aqs_visit *visit, uint64_t broadcast)
+/*
+ * A `helper` is not the program's signaller, but passes on a signal for it. It pins
+ * nobody in fast mode: were it stopped, that would hold up a waiter that glibc lets go.
+ */
+static enum aqs_delivery admit(struct aqs_visit *visit, uint64_t broadcast, bool helper)
 {
 	/* A waiter that is still spinning is quickest left to find the lock itself. */
-	if (!(visit->status & AQS_MOVABLE) || !((visit->status & AQS_PARKED) || aqs_in_fair_mode()))
+	bool worthwhile = (visit->status & AQS_PARKED) && !helper;
+
+	if (!(visit->status & AQS_MOVABLE) || !(worthwhile || aqs_in_fair_mode()))
 		return aqs_node_wake(visit->node, &visit->status, broadcast);
 	if (!aqs_node_pin(visit->node, &visit->status, broadcast))
 		return AQS_CHANGED;
@@ -89,9 +95,10 @@ static bool choose(struct aqs_visit *chosen, aqs_key key)
  */
 static bool needs_stand_in(const struct aqs_visit *missed, aqs_key key)
 {
+	struct aqs_visit other;
 	uint64_t since = 0;
 
-	if (aqs_in_fair_mode() || !aqs_is_awaited(key))
+	if (aqs_in_fair_mode() || !first_waiter(&other, key))
 		return false;
 	while (aqs_node_is_unaware(missed->node, missed->status))
 		if (!aqs_patience_linger(&since))
@@ -99,10 +106,10 @@ static bool needs_stand_in(const struct aqs_visit *missed, aqs_key key)
 	return false;
 }
 
-void aqs_signal(aqs_key key)
+static void signal_one(aqs_key key, bool helper)
 {
 	for (struct aqs_visit visit; choose(&visit, key);) {
-		enum aqs_delivery delivery = admit(&visit, 0);
+		enum aqs_delivery delivery = admit(&visit, 0, helper);
 
 		if (delivery != AQS_CHANGED &&
 		    (delivery != AQS_MISSED || !needs_stand_in(&visit, key)))
@@ -110,29 +117,38 @@ void aqs_signal(aqs_key key)
 	}
 }
 
+void aqs_signal(aqs_key key)
+{
+	signal_one(key, false);
+}
+
 void aqs_signal_missed(const struct aqs_visit *visit)
 {
 	if (!(visit->status & AQS_BROADCAST) && needs_stand_in(visit, visit->origin))
-		aqs_signal(visit->origin);
+		signal_one(visit->origin, true);
 }
 
-bool aqs_broadcast(aqs_key key, uint64_t ticket, uint32_t most)
+/* Moves on to a waiter that came before the ticket. Each rank stands in order of arrival. */
+static bool find_earlier(struct aqs_visit *visit, bool more, uint64_t ticket, bool *gated)
+{
+	for (; skip_signalled(visit, more, gated); more = aqs_queue_next_rank(visit))
+		if (aqs_ticket_is_before(visit->status, ticket))
+			return true;
+	return false;
+}
+
+static bool signal_earlier(aqs_key key, uint64_t ticket, bool helper)
 {
 	struct aqs_visit visit;
 	bool more = aqs_queue_first(&visit, key);
 	bool gated = false;
+	uint32_t woken = 0;
 
-	while (skip_signalled(&visit, more, &gated)) {
-		/* Only real-time threads can have gone in front of those who came earlier. */
-		if (!aqs_ticket_is_before(visit.status, ticket)) {
-			more = visit.rank && aqs_queue_next(&visit);
-			continue;
-		}
-
-		enum aqs_delivery delivery = admit(&visit, ticket);
+	while (find_earlier(&visit, more, ticket, &gated)) {
+		enum aqs_delivery delivery = admit(&visit, ticket, helper);
 
 		gated |= delivery == AQS_AT_GATE;
-		if (delivery == AQS_DELIVERED && --most == 0)
+		if (helper && delivery == AQS_DELIVERED && ++woken == AQS_FAN_OUT)
 			break;
 		more = delivery == AQS_CHANGED ? aqs_queue_first(&visit, key)
 					       : aqs_queue_next(&visit);
@@ -140,9 +156,20 @@ bool aqs_broadcast(aqs_key key, uint64_t ticket, uint32_t most)
 	return gated;
 }
 
-bool aqs_is_awaited(aqs_key key)
+bool aqs_broadcast(aqs_key key, uint64_t ticket)
+{
+	return signal_earlier(key, ticket, false);
+}
+
+void aqs_broadcast_help(aqs_key key, uint64_t ticket)
+{
+	signal_earlier(key, ticket, true);
+}
+
+bool aqs_is_awaited(aqs_key key, uint64_t ticket)
 {
 	struct aqs_visit visit;
+	bool gated = false;
 
-	return first_waiter(&visit, key);
+	return find_earlier(&visit, aqs_queue_first(&visit, key), ticket, &gated);
 }

@@ -16,16 +16,19 @@
 void aqs_signal(aqs_key key);
 
 /*
- * Signals those who were waiting before the ticket was drawn, until `most` sleepers
- * have been woken. Returns whether any is asleep at its gate, for the caller to open.
+ * Signals those who were waiting before the ticket was drawn. Returns whether
+ * any is asleep at its gate, for the caller to open.
  */
-bool aqs_broadcast(aqs_key key, uint64_t ticket, uint32_t most);
+bool aqs_broadcast(aqs_key key, uint64_t ticket);
+
+/* Takes that broadcast a few sleepers further. Not for those who sleep at a gate. */
+void aqs_broadcast_help(aqs_key key, uint64_t ticket);
 
 /* The kernel did not have this transferred waiter: see that its signal reaches someone. */
 void aqs_signal_missed(const struct aqs_visit *visit);
 
-/* Whether anybody waits who has not been signalled. */
-bool aqs_is_awaited(aqs_key key);
+/* Whether anybody who came before the ticket has yet to be signalled. */
+bool aqs_is_awaited(aqs_key key, uint64_t ticket);
 
 #pragma GCC visibility pop
 

@@ -8,7 +8,6 @@
 #include "core/acquire.h"
 #include "core/condition.h"
 #include "core/gate.h"
-#include "core/release.h"
 #include "core/state.h"
 
 #define ARRIVAL  (UINT64_C(1) << AQS_POLICY_SHIFT)
@@ -67,7 +66,7 @@ static bool end_round(struct arrival *arrival)
 	if (!aqs_state_swap(sync, &policy, &arrival->word, (arrival->round + 1) * ROUND,
 			    memory_order_release))
 		return false;
-	if (aqs_broadcast(key, ticket, AQS_ALL))
+	if (aqs_broadcast(key, ticket))
 		aqs_gate_open(sync);
 	return true;
 }

@@ -3,7 +3,6 @@
 #include "sync/cond.h"
 
 #include "core/acquire.h"
-#include "core/release.h"
 
 void aqs_cond_init(struct aqs_cond *cond, clockid_t clock)
 {
@@ -11,13 +10,25 @@ void aqs_cond_init(struct aqs_cond *cond, clockid_t clock)
 	cond->clock = clock;
 }
 
-/* The core has no need to wait, but a program that destroys too early may count on glibc's doing
- * so. */
+/* Relaxed: a waiter that destroy must see is known to it by the mutex. */
+static bool is_used(const struct aqs_cond *cond)
+{
+	return atomic_load_explicit(&cond->used, memory_order_relaxed);
+}
+
+/*
+ * The core has no need to wait, but a program that destroys too early may count on glibc's doing
+ * so. glibc forgets a waiter under which the condition was initialised again, and a thread that
+ * comes later may be one that polls for ever: neither is waited for.
+ */
 void aqs_cond_destroy(struct aqs_cond *cond)
 {
 	const struct aqs_request untimed = {0};
+	aqs_key key = aqs_cond_key(cond);
 
-	while (aqs_cond_may_have_waiters(cond) && aqs_is_awaited(aqs_cond_key(cond)))
+	if (!is_used(cond))
+		return;
+	for (uint64_t now = aqs_queue_now(key); aqs_is_awaited(key, now);)
 		aqs_nap(&untimed);
 }
 
@@ -32,7 +43,7 @@ void aqs_cond_broadcast(struct aqs_cond *cond)
 	aqs_key key = aqs_cond_key(cond);
 
 	if (aqs_cond_may_have_waiters(cond))
-		aqs_broadcast(key, aqs_queue_draw_ticket(key), AQS_ALL);
+		aqs_broadcast(key, aqs_queue_draw_ticket(key));
 }
 
 int aqs_cond_wait(struct aqs_cond *cond, const struct aqs_guard *guard,
@@ -41,5 +52,7 @@ int aqs_cond_wait(struct aqs_cond *cond, const struct aqs_guard *guard,
 	const struct aqs_request request = {
 		.sync = &cond->sync, .deadline = deadline, .cancellable = true};
 
+	if (!is_used(cond))
+		atomic_store_explicit(&cond->used, 1, memory_order_relaxed);
 	return aqs_await(&request, guard);
 }

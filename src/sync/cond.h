@@ -11,7 +11,7 @@ struct aqs_cond {
 	union {
 		struct aqs_sync sync;
 		struct {
-			uint64_t state;  /* unused */
+			_Atomic uint64_t used; /* waited on since it was initialised */
 			clockid_t clock; /* of timed waits that name none; zero is CLOCK_REALTIME */
 		};
 	};
