@@ -77,6 +77,16 @@ int nanosleep(const struct timespec *length, struct timespec *left)
 	return 0;
 }
 
+static long list_cpus(size_t size, uint8_t *mask)
+{
+	if (size < MAX_CPUS / 8)
+		return -EINVAL;
+	memset(mask, 0, MAX_CPUS / 8);
+	for (unsigned i = 0; i < machine.cpus; i++)
+		mask[i / 8] |= (uint8_t)(1U << i % 8);
+	return MAX_CPUS / 8;
+}
+
 static long serve(long number, long a, long b, long c, long d, long e, long f)
 {
 	switch (number) {
@@ -85,6 +95,8 @@ static long serve(long number, long a, long b, long c, long d, long e, long f)
 				      (uint32_t)f);
 	case SYS_clock_gettime:
 		return clock_gettime((clockid_t)a, (struct timespec *)b);
+	case SYS_sched_getaffinity:
+		return list_cpus((size_t)b, (uint8_t *)c);
 	case SYS_getpid:
 		return PID;
 	case SYS_gettid:
