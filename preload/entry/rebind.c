@@ -56,10 +56,14 @@ static bool is_to_be_redirected(const struct symbol *export)
 static void open_detour(const struct symbol *export, const void *next_lock)
 {
 	struct detour *detour = detour_of(export);
-	void *wrapper = detour ? next_definition(export) : NULL;
+
+	if (!detour || !table_is_redirected(export->name, export->version))
+		return;
+
+	void *wrapper = next_definition(export);
 
 	/* A checker or another lock library would be misled by seeing only the timed calls. */
-	if (wrapper && wrapper != detour->inner && !glibc_in_same_library(wrapper, next_lock))
+	if (wrapper != detour->inner && !glibc_in_same_library(wrapper, next_lock))
 		atomic_store_explicit(&detour->next, wrapper, memory_order_relaxed);
 }
 
@@ -80,6 +84,5 @@ void rebind_libc(bool first)
 	glibc_pass_over_wrappers();
 	/* A wrapper that has already run would take our objects to glibc's real function. */
 	for (size_t cursor = 0; first && table_next_export(&cursor, &export);)
-		if (table_is_redirected(export.name, export.version))
-			open_detour(&export, next_lock);
+		open_detour(&export, next_lock);
 }

@@ -20,9 +20,15 @@ static const uint32_t *buckets(const uint32_t *hash)
 	return hash + HEADER_WORDS + 2 * (size_t)hash[FILTER_SIZE];
 }
 
+/* The hash of a symbol's name, but for bit 0. */
+static uint32_t chain_word(const uint32_t *hash, size_t index)
+{
+	return buckets(hash)[hash[BUCKET_COUNT] + index - hash[FIRST_HASHED]];
+}
+
 static bool ends_its_chain(const uint32_t *hash, size_t index)
 {
-	return buckets(hash)[hash[BUCKET_COUNT] + index - hash[FIRST_HASHED]] & 1;
+	return chain_word(hash, index) & 1;
 }
 
 /* ELF does not record it, but the last chain ends at the last symbol. */
@@ -126,7 +132,8 @@ size_t elf_find(const struct elf_symbols *symbols, const char *name, const char 
 	for (; index; index = ends_its_chain(symbols->hash, index) ? 0 : index + 1) {
 		struct symbol function;
 
-		if (strcmp(symbols->strings + symbols->table[index].st_name, name) == 0 &&
+		if ((chain_word(symbols->hash, index) ^ key) <= 1 &&
+		    strcmp(symbols->strings + symbols->table[index].st_name, name) == 0 &&
 		    elf_function(symbols, index, &function) &&
 		    (version ? strcmp(function.version, version) == 0 : function.is_default))
 			return index;

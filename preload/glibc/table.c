@@ -100,12 +100,12 @@ static const Elf64_Dyn **find_pointer(void)
 
 static bool loader_follows(void)
 {
-	struct symbol export;
+	struct symbol original;
 
-	for (size_t cursor = 0; table_next_export(&cursor, &export);)
-		if (table_is_redirected(export.name, export.version) &&
-		    dlvsym(RTLD_NEXT, export.name, export.version) ==
-			    table_original(export.name, export.version))
+	for (size_t i = 0; i < libc.count; i++)
+		if (copy->table[i].st_value != libc.table[i].st_value &&
+		    elf_function(&libc, i, &original) &&
+		    dlvsym(RTLD_NEXT, original.name, original.version) == original.address)
 			return false;
 	return true;
 }
