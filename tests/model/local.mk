@@ -10,7 +10,9 @@ EXTRA_DIST += $(model_tests) tests/model/plants.bash tests/model/replay
 model_cppflags = $(AM_CPPFLAGS)
 model_cflags = $(AM_CFLAGS) -fsanitize=thread -fno-strict-aliasing
 model_link = $(CC) $(CFLAGS) -fno-lto $(LDFLAGS) \
-	-Wl,--wrap=aqs_pool_get,--wrap=aqs_pool_put
+	-Wl,--wrap=aqs_pool_get,--wrap=aqs_pool_put,--wrap=aqs_table_view \
+	-Wl,--wrap=aqs_queue_add,--wrap=aqs_queue_remove,--wrap=aqs_queue_first \
+	-Wl,--wrap=aqs_queue_next,--wrap=aqs_queue_next_rank,--wrap=aqs_queue_drop
 # The two call each other.
 model_libraries = tests/model/libsubject.a tests/model/libexplorer.a tests/model/libsubject.a
 model_objects = $(tests_model_libsubject_a_OBJECTS) $(tests_model_libexplorer_a_OBJECTS) \
@@ -25,6 +27,7 @@ tests_model_libsubject_a_SOURCES = $(core_algorithm_sources) \
 	tests/model/scenarios/common.c \
 	tests/model/scenarios/common.h \
 	tests/model/scenarios/cond.c \
+	tests/model/scenarios/frozen-rwlock.c \
 	tests/model/scenarios/mutex.c \
 	tests/model/scenarios/pool.c \
 	tests/model/scenarios/queue.c \
@@ -46,6 +49,7 @@ tests_model_libexplorer_a_SOURCES = $(fibers_sources) \
 	tests/model/explorer/patience.c \
 	tests/model/explorer/process.c \
 	tests/model/explorer/process.h \
+	tests/model/explorer/queue.c \
 	tests/model/explorer/report.c \
 	tests/model/explorer/report.h \
 	tests/model/explorer/search.c \

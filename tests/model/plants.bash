@@ -16,7 +16,7 @@ plant 'no recheck before parking' mutex/two-threads fast deadlock \
 plant 'a woken thread forgets its duty' mutex/three-threads fast deadlock \
 	core/acquire.c 'waiter->signal = signals_due(waiter->request);' ''
 
-plant 'an interrupted waiter keeps its wake-up' sem/interrupted fast 'expected aqs_sem_value' \
+plant 'a cancelled waiter keeps its wake-up' sem/cancelled fast 'expected aqs_sem_value' \
 	core/acquire.c 'aqs_update(request->sync, request->policy, &change);' \
 	'aqs_change(request->sync, request->policy, &change, &(struct aqs_opening){0});'
 
@@ -32,7 +32,7 @@ plant 'a timeout hides a signal' cond/timeout-races-signal fair 'expected items 
 plant 'a transfer is not announced' cond/transfer fast deadlock \
 	core/signal.c '.set = aqs_signal_bit(to->mode)' '0'
 
-plant 'a count is taken back twice' sem/initialised-again fast 'deadlock|expected' \
+plant 'a count that was wiped is taken back' sem/initialised-again fast 'deadlock|expected' \
 	core/acquire.c '.uncount = disown_units(waiter), .clear = AQS_WANTED' \
 	'.clear = (request->sync->state -= disown_units(waiter), AQS_WANTED)'
 
@@ -71,6 +71,12 @@ plant 'a real-time waiter is pinned' cond/frozen-signaller-real-time fast deadlo
 plant 'a broadcast does not propagate' cond/frozen-broadcaster fast 'expected references' \
 	core/condition.c $'\t\tpropagate(waiter);' ';'
 
+plant 'a thread that passes a broadcast on pins' cond/frozen-helper fast deadlock \
+	core/signal.c ' && !helper' ''
+
+plant 'destroy waits for a forgotten waiter' cond/initialised-again fast livelock \
+	sync/cond.c $'if (!is_used(cond))\n\t\treturn;' ''
+
 plant 'a late helper writes a link' queue/late-helper fast 'expected|livelock|crash' \
 	core/table.c 'return ((word >> 32) + 1) << 32 | (node ? node->ref : 0);' \
 	'return node ? node->ref : 0;'
@@ -92,8 +98,8 @@ plant 'barging in fair mode' mutex/first-come-first-served fair 'expected order'
 plant 'every thread is serial' barrier/two-threads fast 'expected count\(serial' \
 	sync/barrier.c $'if (!error)\n\t\t\treturn false;' 'if (!error) return true;'
 
-plant 'a broadcast reaches the next round' barrier/two-threads fast "expected count|$race" \
-	core/signal.c '!aqs_ticket_is_before(visit.status, ticket)' '0'
+plant 'a broadcast reaches the next round' barrier/late-for-next-round fast 'expected count' \
+	core/signal.c 'aqs_ticket_is_before(visit->status, ticket)' '1'
 
 plant 'a request to go next outlives its waiter' sem/timeout fast 'expected !\(sync->state' \
 	core/acquire.c '.clear = AQS_WANTED,' ''
@@ -130,6 +136,9 @@ plant 'a round ends without release' barrier/two-threads fast "$race" \
 
 plant 'a bell is rung without release' mutex/two-threads fast deadlock \
 	core/node.c '1, memory_order_release' '1, memory_order_relaxed'
+
+plant 'a late ring cuts off the one that matters' sem/late-ring fast deadlock \
+	core/node.c 'atomic_exchange_explicit(&bell->rung, 1' 'atomic_store_explicit(&bell->rung, 1'
 
 plant 'a stale link on the free stack' pool/top-returns fast "$race|expected" \
 	core/pool.c 'node->ref, memory_order_release' 'node->ref, memory_order_relaxed'

@@ -44,6 +44,23 @@ START_TEST(nodes_stand_by_rank_and_then_by_arrival)
 }
 END_TEST
 
+/* _i nodes of high rank and the rest of low, so that either end of the search gets there first. */
+START_TEST(a_rank_is_found_from_either_end)
+{
+	struct aqs_node *nodes[NODES + 1];
+	struct aqs_visit visit;
+
+	for (int i = 0; i < NODES; i++)
+		nodes[i + (i >= _i)] =
+			queue_node((struct aqs_place){.key = 4, .rank = i < _i ? 9 : 2});
+	ck_assert(aqs_queue_first(&visit, 4));
+	ck_assert(aqs_queue_next_rank(&visit) == (_i > 0 && _i < NODES));
+	ck_assert(!visit.node || visit.node == nodes[_i + 1]);
+	nodes[_i] = queue_node((struct aqs_place){.key = 4, .rank = 5});
+	expect_queue(4, nodes, NODES + 1);
+}
+END_TEST
+
 /* The bits of _i choose the nodes. */
 START_TEST(any_set_of_nodes_can_leave)
 {
@@ -109,6 +126,7 @@ END_TEST
 void add_queue_tests(TCase *tests)
 {
 	tcase_add_test(tests, nodes_stand_by_rank_and_then_by_arrival);
+	tcase_add_loop_test(tests, a_rank_is_found_from_either_end, 0, NODES + 1);
 	tcase_add_loop_test(tests, any_set_of_nodes_can_leave, 0, 1 << NODES);
 	tcase_add_test(tests, a_stale_visit_drops_nothing_and_starts_again);
 	tcase_add_test(tests, contended);

@@ -163,7 +163,7 @@ uint64_t simulate_swap(struct operand operand, uint64_t expected, uint64_t desir
 
 	uint64_t old = current_value(operand);
 
-	*swapped = old == expected && !(weak && thread_deviate(2));
+	*swapped = old == expected && !(weak && thread_fails_weakly());
 	if (*swapped) {
 		write_version(operand, desired, true);
 		return old;

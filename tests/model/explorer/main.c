@@ -93,6 +93,8 @@ static void parse(int argc, char **argv)
 
 static void first_thread(void)
 {
+	if (thread_deviate(2))
+		model_split_calls();
 	model_boot(fair);
 	scenario->run();
 	model_join_all();

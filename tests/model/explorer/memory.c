@@ -39,6 +39,9 @@ static struct visits {
 	unsigned count;
 } visited[MODEL_THREADS];
 
+/* Those that they have touched in any run. A thread's accesses to the others need no record. */
+static bool ever_visited[MODEL_THREADS][FIBER_STACK_SIZE / 8];
+
 void *memory_scratch(size_t size)
 {
 	void *block = &scratch[scratch_used];
@@ -116,12 +119,21 @@ static void record(struct word *word, uint8_t bytes, unsigned kind, const char *
 	own->code = self->code;
 }
 
+static bool *was_ever_visited(int owner, uintptr_t address)
+{
+	return &ever_visited[owner][address % FIBER_STACK_SIZE / 8];
+}
+
 static void visit_stack(int owner, struct word *word)
 {
 	struct visits *visits = &visited[owner];
 
 	if (threads[owner].state == FINISHED || fiber_has_left(owner, word->address))
 		model_fail("touch of a frame that thread %d has returned from", owner);
+	if (!*was_ever_visited(owner, word->address)) {
+		*was_ever_visited(owner, word->address) = true;
+		thread_restart_run();
+	}
 	for (unsigned i = 0; i < visits->count; i++)
 		if (visits->words[i] == word)
 			return;
@@ -163,7 +175,8 @@ void memory_access(const volatile void *address, size_t size, unsigned kind)
 
 	if (++access_count > MAX_ACCESSES)
 		model_fail("livelock: the run does not end");
-	if (fiber_is_local(at))
+	if (stack == self->id ? at % 8 + size <= 8 && !*was_ever_visited(stack, at)
+			      : fiber_is_local(at))
 		return;
 	while (size) {
 		struct word *word = take_word(&at, &size, &bytes);

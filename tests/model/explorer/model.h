@@ -37,6 +37,12 @@ _Noreturn void model_fail(const char *format, ...) __attribute__((format(printf,
 #define EXPECT(condition)                                                                          \
 	((condition) ? (void)0 : model_fail("expected %s (%s:%d)", #condition, __func__, __LINE__))
 
+/*
+ * Lets a thread be preempted inside a call on a queue or on the node pool, and a weak swap fail.
+ * Unless a scenario asks for this, it costs one deviation for the whole run.
+ */
+void model_split_calls(void);
+
 /* Threads. Only thread 0 spawns, and numbers are dealt out from 1. */
 
 #define MODEL_THREADS 6

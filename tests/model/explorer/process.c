@@ -112,8 +112,11 @@ void __real_aqs_pool_put(struct aqs_node *node);
 
 struct aqs_node *__wrap_aqs_pool_get(void)
 {
+	thread_fuse(STEP_NEXT);
+
 	struct aqs_node *node = __real_aqs_pool_get();
 
+	thread_fuse(STEP_ALWAYS);
 	if (node) {
 		TRACE("gets node %p", (void *)node);
 		memory_reuse((char *)node + PRIVATE_START, PRIVATE_SIZE);
@@ -128,5 +131,7 @@ void __wrap_aqs_pool_put(struct aqs_node *node)
 	TRACE("frees node %p", (void *)node);
 	memory_free((char *)node + PRIVATE_START, PRIVATE_SIZE, "free node");
 	process.nodes_in_use--;
+	thread_fuse(STEP_NEXT);
 	__real_aqs_pool_put(node);
+	thread_fuse(STEP_ALWAYS);
 }

@@ -25,6 +25,7 @@ static struct decision {
 
 static unsigned made;     /* decisions so far in this run */
 static unsigned dictated; /* how many of them are given */
+static bool repeating;
 static unsigned allowance;
 static unsigned budget; /* deviations left in this run */
 
@@ -85,8 +86,25 @@ bool search_replay(const char *schedule)
 	return true;
 }
 
+void search_repeat(void)
+{
+	repeating = true;
+}
+
+bool search_can_deviate(void)
+{
+	return budget > 0;
+}
+
 bool search_advance(void)
 {
+	if (repeating) {
+		repeating = false;
+		dictated = made > dictated ? made : dictated;
+		made = 0;
+		budget = allowance;
+		return true;
+	}
 	if (strategy == RANDOM) {
 		begin_run(0);
 		return --runs_left > 0;
@@ -102,7 +120,8 @@ bool search_advance(void)
 
 static unsigned random_option(unsigned options, unsigned free)
 {
-	if (options > free && random_below(rarity) == 0)
+	/* The first decision is whether to split calls, which a random run can afford. */
+	if (options > free && (made == 1 || random_below(rarity) == 0))
 		return free + random_below(options - free);
 	return random_below(free);
 }

@@ -20,6 +20,11 @@ bool search_replay(const char *schedule); /* false if it is malformed */
 /* Sets up the next run. Returns false when the search is over. */
 bool search_advance(void);
 
+/* Makes the next run begin as this one has. */
+void search_repeat(void);
+
+bool search_can_deviate(void);
+
 /* Picks one of `options`, of which the first `free` cost nothing. */
 unsigned search_choose(unsigned options, unsigned free);
 

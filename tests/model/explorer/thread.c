@@ -10,6 +10,7 @@ struct thread threads[MODEL_THREADS];
 struct thread *self;
 
 static int spawned;
+static bool calls_are_split;
 
 struct candidates {
 	int ids[MODEL_THREADS];
@@ -43,6 +44,13 @@ static _Noreturn void end_run(void)
 	__builtin_unreachable();
 }
 
+void thread_restart_run(void)
+{
+	TRACE("shares a frame, so the run starts again with that frame watched");
+	search_repeat();
+	end_run();
+}
+
 static _Noreturn void nobody_can_run(void)
 {
 	for (int i = spawned - 1; i >= 0; i--)
@@ -69,7 +77,8 @@ static void schedule(void)
 	gather(&next, NAPPING);
 	if (!next.count)
 		nobody_can_run();
-	if (next.count > 1 && search_has_covered(fingerprint()))
+	if (next.count > 1 && (!preemption || search_can_deviate()) &&
+	    search_has_covered(fingerprint()))
 		end_run();
 
 	int id = next.ids[search_choose(next.count, free)];
@@ -100,21 +109,48 @@ void thread_handle_signal(void)
 {
 	void (*handler)(void) = self->handler;
 	const void *code = self->code;
+	enum stepping stepping = self->stepping;
 
 	if (!handler)
 		return;
 	self->handler = NULL;
 	TRACE("enters a signal handler");
+	self->stepping = STEP_ALWAYS;
 	handler();
+	self->stepping = stepping;
 	self->code = code;
 	TRACE("returns from the handler");
 }
 
 void thread_step(void)
 {
-	if (!thread_may_freeze())
-		thread_block(RUNNABLE);
+	bool preemptible = self->stepping != STEP_NEVER;
+
+	if (self->stepping == STEP_NEXT)
+		self->stepping = STEP_NEVER;
+	if (!thread_may_freeze()) {
+		if (preemptible)
+			thread_block(RUNNABLE);
+		else
+			thread_learn(self, STEP_NEVER);
+	}
 	thread_handle_signal();
+}
+
+void thread_fuse(enum stepping stepping)
+{
+	if (!calls_are_split)
+		self->stepping = stepping;
+}
+
+bool thread_fails_weakly(void)
+{
+	return calls_are_split && thread_deviate(2);
+}
+
+void model_split_calls(void)
+{
+	calls_are_split = true;
 }
 
 bool thread_may_freeze(void)
@@ -179,6 +215,7 @@ void thread_run(void (*body)(void))
 		fiber_init(thread_main);
 	initialised = true;
 	spawned = 0;
+	calls_are_split = false;
 	for (int i = 0; i < MODEL_THREADS; i++)
 		threads[i].state = FINISHED;
 	self = create(body);

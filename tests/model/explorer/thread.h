@@ -41,6 +41,13 @@ enum thread_state {
 	FROZEN,
 };
 
+/* Before which of its atomics a thread may be preempted. It may be frozen before any. */
+enum stepping {
+	STEP_ALWAYS,
+	STEP_NEXT, /* and then never */
+	STEP_NEVER,
+};
+
 struct thread {
 	int id;
 	enum thread_state state;
@@ -64,6 +71,7 @@ struct thread {
 	bool waiting; /* in a sleep or a pause */
 	bool freezable;
 	unsigned priority;
+	enum stepping stepping;
 };
 
 extern struct thread threads[MODEL_THREADS];
@@ -72,8 +80,14 @@ extern struct thread *self; /* NULL between runs */
 /* Runs `body` as thread 0. The run is cut short if it reaches a state already covered. */
 void thread_run(void (*body)(void));
 
+/* Abandons this run, and makes the next take the same decisions. */
+_Noreturn void thread_restart_run(void);
+
 /* A point at which others may run, and signal handlers do. */
 void thread_step(void);
+
+/* Has no effect in a run whose calls are split. */
+void thread_fuse(enum stepping stepping);
 
 /* Returns when the thread is scheduled again, with the state that it had by then. */
 enum thread_state thread_block(enum thread_state state);
@@ -87,6 +101,9 @@ void thread_learn(struct thread *thread, uint64_t fact);
 
 /* A decision of this thread's: 0, or at the cost of a deviation, another of `options`. */
 unsigned thread_deviate(unsigned options);
+
+/* Whether a weak compare-and-swap fails for no reason: a deviation, where calls are split. */
+bool thread_fails_weakly(void);
 
 /* A decision that is explored both ways at no cost. */
 bool thread_toss(void);

@@ -78,6 +78,16 @@ static void three_threads(void)
 	rounds_of(3);
 }
 
+/* Thread 1 may be in the second round while we are still ending the first. */
+static void late_for_next_round(void)
+{
+	start(2, 1, meet_twice);
+	model_yield();
+	meet(0);
+	model_await_quiet();
+	meet(1);
+}
+
 static void pass(void)
 {
 	serial[0][model_self()] = aqs_barrier_wait(barrier);
@@ -141,6 +151,7 @@ const struct model_scenario barrier_scenarios[] = {
 	{"barrier/alone", alone, MODEL_BOTH, 2},
 	{"barrier/two-threads", two_threads, MODEL_BOTH, 2},
 	{"barrier/three-threads", three_threads, MODEL_FAST, 1},
+	{"barrier/late-for-next-round", late_for_next_round, MODEL_FAST, 2},
 	{"barrier/surplus", surplus, MODEL_FAST, 1},
 	{"barrier/two-rounds-at-once", two_rounds_at_once, MODEL_FAST, 1},
 	{"barrier/free-after-first-return", free_after_first_return, MODEL_FAST, 2},

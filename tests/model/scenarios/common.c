@@ -5,8 +5,9 @@
 #include "core/queue.h"
 
 const struct model_scenario *const model_scenarios[] = {
-	mutex_scenarios,   cond_scenarios, sem_scenarios,   rwlock_scenarios,
-	barrier_scenarios, pool_scenarios, queue_scenarios, NULL,
+	mutex_scenarios,  cond_scenarios,          sem_scenarios,
+	rwlock_scenarios, barrier_scenarios,       pool_scenarios,
+	queue_scenarios,  frozen_rwlock_scenarios, NULL,
 };
 
 struct aqs_mutex *mutex;
@@ -89,4 +90,13 @@ void lock_once(void)
 {
 	lock();
 	unlock();
+}
+
+void pass_with_sleeper(void)
+{
+	int sleeper = model_spawn(lock_once);
+
+	model_await_quiet();
+	unlock();
+	model_join(sleeper);
 }

@@ -9,7 +9,8 @@
 #include "sync/mutex.h"
 
 extern const struct model_scenario mutex_scenarios[], cond_scenarios[], sem_scenarios[],
-	rwlock_scenarios[], barrier_scenarios[], pool_scenarios[], queue_scenarios[];
+	rwlock_scenarios[], barrier_scenarios[], pool_scenarios[], queue_scenarios[],
+	frozen_rwlock_scenarios[];
 
 /* Nobody is using the synchronizer, so it must own nothing. */
 void expect_idle(const struct aqs_sync *sync);
@@ -33,5 +34,11 @@ void lock_once(void);
 
 /* Waits for quiet, and locks. A thread that was frozen as the owner is thawed instead. */
 bool lock_unless_frozen_holds(int thread);
+
+/*
+ * Unlocks with a new thread asleep on the mutex, and waits for that thread. As in glibc, this
+ * is what frees the sleepers that a frozen thread had yet to wake.
+ */
+void pass_with_sleeper(void);
 
 #endif

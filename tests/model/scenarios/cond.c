@@ -260,7 +260,7 @@ static void close_and_free(void)
 
 static void free_while_expiring(void)
 {
-	queue_up(consume_timed, consume_timed);
+	queue_up(consume, consume_timed);
 	close_and_free();
 }
 
@@ -305,10 +305,10 @@ static void held_in_handler(void)
 }
 
 /* Thread 1 is frozen somewhere in its wait, and the one signal must reach thread 2. */
-static void signal_past_frozen(void (*produce)(void))
+static void signal_past_frozen(void (*first)(void), void (*produce)(void))
 {
 	create();
-	model_spawn_freezable(consume);
+	model_spawn_freezable(first);
 	if (lock_unless_frozen_holds(1)) {
 		unlock();
 		model_spawn(consume);
@@ -324,12 +324,54 @@ static void signal_past_frozen(void (*produce)(void))
 
 static void frozen_waiter(void)
 {
-	signal_past_frozen(produce_outside);
+	signal_past_frozen(consume, produce_outside);
 }
 
 static void frozen_waiter_transferred(void)
 {
-	signal_past_frozen(produce_inside);
+	signal_past_frozen(consume, produce_inside);
+}
+
+static void frozen_while_expiring(void)
+{
+	signal_past_frozen(consume_timed, produce_inside);
+}
+
+/* Wherever thread 1 is frozen without the mutex, our own wait ends. */
+static void frozen_and_deadline(void)
+{
+	create();
+	model_spawn_freezable(consume_timed);
+	if (lock_unless_frozen_holds(1)) {
+		take_item(model_deadline(), true);
+		unlock();
+		model_thaw(1);
+	}
+	finish();
+}
+
+/* Thread 1 is frozen as it passes the broadcast on, which must not cost thread 2 its wake-up. */
+static void frozen_helper(void)
+{
+	create();
+	model_spawn_freezable(consume);
+	model_await_quiet();
+	if (aqs_mutex_trylock(mutex) == 0) {
+		unlock();
+		model_spawn(consume);
+		model_await_quiet();
+		lock();
+		closed = true;
+		unlock();
+		aqs_cond_broadcast(cond);
+		if (lock_unless_frozen_holds(1)) {
+			pass_with_sleeper();
+			model_join(2);
+		}
+	}
+	model_thaw(1);
+	close_inside();
+	finish();
 }
 
 static void signal_only(void)
@@ -371,6 +413,21 @@ static void frozen_signaller_real_time(void)
 	finish();
 }
 
+static void consume_timed_urgently(void)
+{
+	model_set_priority(1);
+	consume_timed();
+}
+
+static void frozen_signaller_and_deadline(void)
+{
+	queue_up(consume_timed_urgently, consume_timed);
+	model_spawn_freezable(signal_only);
+	model_join(1);
+	model_thaw(3);
+	finish();
+}
+
 static void broadcast_only(void)
 {
 	aqs_cond_broadcast(cond);
@@ -395,8 +452,22 @@ static void frozen_broadcaster(void)
 	unlock();
 	model_spawn_freezable(broadcast_only);
 	model_is_frozen(3);
+	lock();
 	EXPECT(references != 1);
+	unlock();
 	model_thaw(3);
+	finish();
+}
+
+/* Destroying waits for no thread that the condition has forgotten. */
+static void initialised_again(void)
+{
+	queue_up(consume_timed, consume);
+	lock();
+	aqs_cond_init(cond, CLOCK_MONOTONIC);
+	aqs_cond_destroy(cond);
+	unlock();
+	close_inside();
 	finish();
 }
 
@@ -440,9 +511,14 @@ const struct model_scenario cond_scenarios[] = {
 	{"cond/held-in-handler", held_in_handler, MODEL_FAST, 2},
 	{"cond/frozen-waiter", frozen_waiter, MODEL_FAST, 1},
 	{"cond/frozen-waiter-transferred", frozen_waiter_transferred, MODEL_FAST, 1},
+	{"cond/frozen-while-expiring", frozen_while_expiring, MODEL_FAST, 1},
+	{"cond/frozen-and-deadline", frozen_and_deadline, MODEL_FAST, 1},
+	{"cond/frozen-helper", frozen_helper, MODEL_FAST, 1},
+	{"cond/frozen-signaller-and-deadline", frozen_signaller_and_deadline, MODEL_BOTH, 1},
 	{"cond/frozen-signaller", frozen_signaller, MODEL_FAST, 1},
 	{"cond/frozen-signaller-real-time", frozen_signaller_real_time, MODEL_FAST, 1},
 	{"cond/frozen-broadcaster", frozen_broadcaster, MODEL_FAST, 1},
+	{"cond/initialised-again", initialised_again, MODEL_BOTH, 1},
 	{"cond/fork", fork_while_waiting, MODEL_BOTH, 2},
 	{"cond/without-nodes", without_nodes, MODEL_BOTH, 2},
 	{0},

@@ -275,11 +275,8 @@ static void frozen_anywhere(void)
 	model_await_quiet();
 	unlock();
 	if (lock_unless_frozen_holds(1)) {
-		model_spawn(lock_once);
-		model_await_quiet();
-		unlock();
+		pass_with_sleeper();
 		model_join(2);
-		model_join(3);
 		model_thaw(1);
 	}
 	finish();
@@ -324,6 +321,15 @@ static void copied(void)
 	EXPECT(aqs_mutex_unlock(copy) == 0 && aqs_mutex_lock(copy, NULL) == 0);
 	EXPECT(sections == 1);
 	unlock();
+	finish();
+}
+
+/* Another process's unlock wakes none of our threads, and a newcomer must not wait behind them. */
+static void unlocked_elsewhere(void)
+{
+	queue_up(lock_once, lock_timed);
+	mutex->sync.state &= ~AQS_MUTEX_HELD;
+	lock_once();
 	finish();
 }
 
@@ -373,6 +379,7 @@ const struct model_scenario mutex_scenarios[] = {
 	{"mutex/frozen-and-deadline", frozen_and_deadline, MODEL_BOTH, 1},
 	{"mutex/by-priority", by_priority, MODEL_FAIR, 1},
 	{"mutex/copied", copied, MODEL_BOTH, 1},
+	{"mutex/unlocked-elsewhere", unlocked_elsewhere, MODEL_FAST, 2},
 	{"mutex/fork", fork_while_queueing, MODEL_BOTH, 2},
 	{"mutex/without-nodes", without_nodes, MODEL_BOTH, 2},
 	{0},

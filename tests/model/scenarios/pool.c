@@ -10,6 +10,7 @@ static struct aqs_node *get(void)
 {
 	struct aqs_node *node;
 
+	model_split_calls();
 	while (!(node = aqs_pool_get()))
 		continue;
 	node->storage[0] = (unsigned char)model_self();

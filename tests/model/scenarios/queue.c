@@ -11,6 +11,7 @@ static struct aqs_node *nodes[MODEL_THREADS];
 
 static void find_colliding_keys(void)
 {
+	model_split_calls();
 	keys[0] = keys[1] = 4;
 	while (aqs_bucket_of(keys[1] += 4) != aqs_bucket_of(keys[0]))
 		continue;
@@ -85,6 +86,24 @@ static void neighbours_leave(void)
 	discard(nodes[3]);
 }
 
+/* The search for a place runs over links that are changing under it. */
+static void between_ranks(void)
+{
+	find_colliding_keys();
+
+	struct aqs_node *high = add(0, 3);
+
+	nodes[1] = add(0, 1);
+	model_spawn(move_own);
+	nodes[0] = add(0, 2);
+	model_join_all();
+	expect_queue(0, high, nodes[0]);
+	expect_queue(1, nodes[1], NULL);
+	discard(high);
+	discard(nodes[0]);
+	discard(nodes[1]);
+}
+
 /* Thread 1 is frozen in the middle of any step, and wakes when its node has moved on. */
 static void late_helper(void)
 {
@@ -109,6 +128,7 @@ static void late_helper(void)
 
 const struct model_scenario queue_scenarios[] = {
 	{"queue/neighbours-leave", neighbours_leave, MODEL_FAST, 2},
+	{"queue/between-ranks", between_ranks, MODEL_FAST, 2},
 	{"queue/late-helper", late_helper, MODEL_FAST, 2},
 	{0},
 };

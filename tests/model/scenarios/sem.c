@@ -368,6 +368,26 @@ static void frozen_once_woken(void)
 	finish();
 }
 
+static void take_two(void)
+{
+	take_timed();
+	while (balance[model_self()] > -2)
+		take();
+}
+
+/* Thread 2 rings the bell for a wait that is long over, just after we have rung for the next. */
+static void late_ring(void)
+{
+	create(0);
+	model_spawn(take_two);
+	model_await_quiet();
+	model_spawn_freezable(post);
+	model_is_frozen(2);
+	model_thaw(2);
+	post();
+	finish();
+}
+
 /* The jump may cost thread 1 its permit, as in glibc, so only thread 2's fate is checked. */
 static void jumped_out_anywhere(void)
 {
@@ -415,9 +435,7 @@ static void free_on_post(void)
 static void free_on_second_post(void)
 {
 	start(post, post);
-	take_timed();
-	while (balance[0] > -2)
-		take();
+	take_two();
 	destroy();
 }
 
@@ -466,6 +484,7 @@ const struct model_scenario sem_scenarios[] = {
 	{"sem/frozen-and-deadline", frozen_and_deadline, MODEL_BOTH, 1},
 	{"sem/frozen-waiter", frozen_waiter, MODEL_FAST, 1},
 	{"sem/frozen-once-woken", frozen_once_woken, MODEL_FAST, 1},
+	{"sem/late-ring", late_ring, MODEL_FAST, 1},
 	{"sem/jumped-out-anywhere", jumped_out_anywhere, MODEL_BOTH, 1},
 	{"sem/initialised-again", initialised_again, MODEL_BOTH, 2},
 	{"sem/free-on-post", free_on_post, MODEL_BOTH, 3},
