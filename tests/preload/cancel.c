@@ -6,7 +6,11 @@
 #include "harness/timing.h"
 
 #include <errno.h>
+#include <gnu/libc-version.h>
+#include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
+#include <string.h>
 
 static void cancel_self(void)
 {
@@ -223,4 +227,35 @@ CASE_FOR(late_signal_spares_a_disabled_section, CORE, "cond sem")
 		join(waiter);
 		CHECK(!shielded);
 	}
+}
+
+static atomic_bool handler_began, handler_may_end, handler_ended;
+
+static void work_without_a_cancellation_point(int signal_number)
+{
+	(void)signal_number;
+	handler_began = true;
+	while (!handler_may_end)
+		sched_yield();
+	handler_ended = true;
+}
+
+CASE_FOR(deferred_lets_a_handler_finish, ALL, "cond sem")
+{
+	if (strverscmp(gnu_get_libc_version(), "2.41") < 0)
+		skip("needs glibc 2.41, before which a sleeping thread is cancelled "
+		     "asynchronously");
+	struct task *waiter = variant_is("sem")
+				      ? spawn_blocked(lock_take, held_lock())
+				      : spawn_blocked(monitor_take, new_monitor("default"));
+
+	/* Under SA_RESTART glibc would go back to sleep, with the request unseen. */
+	on_signal(SIGUSR1, work_without_a_cancellation_point, 0);
+	send_signal(waiter, SIGUSR1);
+	AWAIT(handler_began);
+	cancel(waiter);
+	nap_us(10 * MILLISECOND);
+	handler_may_end = true;
+	EQUAL(join(waiter), CANCELLED);
+	CHECK(handler_ended);
 }

@@ -17,6 +17,7 @@ tests_preload_libharness_la_SOURCES = \
 	tests/preload/harness/monitor.c tests/preload/harness/monitor.h \
 	tests/preload/harness/probe.c tests/preload/harness/probe.h \
 	tests/preload/harness/process.c tests/preload/harness/process.h \
+	tests/preload/harness/stepping.c tests/preload/harness/stepping.h \
 	tests/preload/harness/task.c tests/preload/harness/task.h \
 	tests/preload/harness/timing.c tests/preload/harness/timing.h
 
@@ -58,6 +59,7 @@ tests_preload_cases_SOURCES = \
 	tests/preload/growth.c \
 	tests/preload/layout.c \
 	tests/preload/lifetime.c \
+	tests/preload/misuse.c \
 	tests/preload/mixed.c \
 	tests/preload/mutex.c \
 	tests/preload/neighbour.c \
@@ -73,6 +75,7 @@ tests_preload_cases_SOURCES = \
 	tests/preload/sharing.c \
 	tests/preload/signal.c \
 	tests/preload/startup.c \
+	tests/preload/stopped.c \
 	tests/preload/wakeup.c \
 	tests/preload/libraries/deep.h tests/preload/libraries/hooks.h tests/preload/libraries/load.h
 tests_preload_cases_LDADD = tests/preload/libharness.la tests/preload/libraries/libdependency.la

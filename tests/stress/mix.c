@@ -28,6 +28,7 @@ struct worker {
 	const char *_Atomic doing;
 	unsigned seed;
 	atomic_uint steps;
+	atomic_bool done;
 };
 
 static struct {
@@ -35,12 +36,13 @@ static struct {
 	int laps, steps_per_lap;
 	const struct operation *menu[OPERATION_COUNT];
 	int menu_length;
-	bool signals;
+	bool signals, stops;
 } plan;
 
 static struct worker workers[MOST_WORKERS];
 static pthread_barrier_t barrier;
 static atomic_int arrivals, serial_results;
+static atomic_bool dismissed;
 
 static void meet(int lap)
 {
@@ -67,6 +69,8 @@ static int work(void *argument)
 		meet(lap);
 	}
 	self->doing = "done";
+	self->done = true;
+	AWAIT(dismissed); /* a thread that has gone cannot be stopped */
 	return 0;
 }
 
@@ -79,6 +83,7 @@ static void draw_plan(void)
 	for (int i = 0; i < plan.menu_length; i++)
 		plan.menu[i] = &operations[random_below(OPERATION_COUNT)];
 	plan.signals = random_below(2);
+	plan.stops = random_below(3) == 0;
 	on_signal(SIGUSR1, post_from_handler, random_below(2) ? SA_RESTART : 0);
 	if (random_below(5) == 0)
 		pin_to_one_cpu();
@@ -100,22 +105,36 @@ static unsigned steps_taken(void)
 	return steps;
 }
 
+static void stop_for_a_while(struct task *task)
+{
+	freeze(task);
+	go_on_beside_a_stopped_thread();
+	thaw();
+}
+
 static void supervise(void)
 {
 	struct timespec limit = after_us(CLOCK_MONOTONIC, MILLISECOND * 1000 * HANG_SECONDS);
 
 	for (int i = 0; i < plan.worker_count; i++) {
-		while (!has_returned(workers[i].task)) {
+		while (!workers[i].done) {
 			unsigned steps_before = steps_taken();
 
 			nap_us(plan.signals ? 100 : MILLISECOND);
 			if (has_passed(CLOCK_MONOTONIC, limit))
 				report_hang();
 			/* A signal would rouse a stranded thread, so none is sent into a lull. */
-			if (plan.signals && steps_taken() != steps_before)
-				send_signal(workers[random_below(plan.worker_count)].task, SIGUSR1);
+			if (steps_taken() == steps_before)
+				continue;
+			struct task *victim = workers[random_below(plan.worker_count)].task;
+
+			if (plan.stops && random_below(2))
+				stop_for_a_while(victim);
+			else if (plan.signals)
+				send_signal(victim, SIGUSR1);
 		}
 	}
+	dismissed = true;
 }
 
 /* In a thread of its own, which takes any pinning with it when it ends. */
@@ -125,10 +144,12 @@ static int run_round(void *seed)
 	draw_plan();
 	objects_create(1 + (int)random_below(3));
 	arrivals = serial_results = 0;
+	dismissed = false;
 	OK(pthread_barrier_init(&barrier, NULL, plan.worker_count));
 	for (int i = 0; i < plan.worker_count; i++) {
 		workers[i].seed = (unsigned)random_below(RAND_MAX);
 		workers[i].doing = "starting";
+		workers[i].done = false;
 		workers[i].task = spawn(work, &workers[i]);
 	}
 	supervise();

@@ -263,6 +263,18 @@ static void exchange_mail(void)
 	}
 }
 
+void go_on_beside_a_stopped_thread(void)
+{
+	struct lock *lock = &ONE_OF(locks)->lock;
+
+	/* glibc's read-write lock spins, past any deadline, on a hand-over that is half done. */
+	if ((mode_is(CORE) || lock->family != RWLOCK) &&
+	    lock_timed(lock, soon(CLOCK_REALTIME)) == 0)
+		OK(lock_release(lock));
+	exchange_mail();
+	exchange_mail();
+}
+
 static int borrow_until_cancelled(void *seed)
 {
 	seed_this_thread(*(unsigned *)seed);

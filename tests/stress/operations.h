@@ -23,4 +23,7 @@ void objects_destroy(void);
 /* A signal handler: posts a semaphore that the operations use, and sometimes lingers. */
 void post_from_handler(int signal_number);
 
+/* Calls that must return while another thread is stopped, wherever that is. */
+void go_on_beside_a_stopped_thread(void);
+
 #endif
