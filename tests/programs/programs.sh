@@ -54,12 +54,17 @@ job_sysbench() {
 		grep 'total number of events'
 }
 
-job_stress_ng() {
-	need stress-ng
-	run stress-ng --mutex 2 --sem 2 --verify --timeout 1 --temp-path "$work" >"$work/log" 2>&1 ||
-		die "$(<"$work/log")"
+stress() { # OPTION...
+	run stress-ng "$@" --verify --temp-path "$work" >"$work/log" 2>&1 || die "$(<"$work/log")"
 	! grep -E ' (fail|error):' "$work/log" >&2 || exit 1
 	grep -o ' successful run completed' "$work/log"
+}
+
+# One at a time: the first has real-time threads, which can keep another from starting in time.
+job_stress_ng() {
+	need stress-ng
+	stress --mutex 1 --timeout 1
+	stress --sem 2 --timeout 1
 }
 
 job_cxx() {
