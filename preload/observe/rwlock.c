@@ -51,17 +51,19 @@ static struct stats_object object_of(pthread_rwlock_t *rwlock)
 	return (struct stats_object){rwlock, STATS_RWLOCK, rwlock_is_private(rwlock) ? mark : NULL};
 }
 
-static int count(pthread_rwlock_t *rwlock, bool writing, int error)
+OBSERVE_INLINE int count(pthread_rwlock_t *rwlock, enum observed_hold hold,
+			 struct stats_caller caller, int error)
 {
 	if (!error)
-		observe_count(object_of(rwlock), writing, true);
+		observe_take(object_of(rwlock), hold, caller, false);
 	return error;
 }
 
 int observe_rwlock_init(pthread_rwlock_t *rwlock, const pthread_rwlockattr_t *attributes)
 {
-	stats_lock_forget(rwlock);
-	return route_rwlock_init(rwlock, attributes);
+	int error = route_rwlock_init(rwlock, attributes);
+
+	return observe_made(object_of(rwlock), 0, error);
 }
 
 int observe_rwlock_destroy(pthread_rwlock_t *rwlock)
@@ -72,33 +74,46 @@ int observe_rwlock_destroy(pthread_rwlock_t *rwlock)
 
 int observe_rwlock_rdlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 {
-	static const struct acquirer how = {reader_must_give_way, try_to_read, lock_to_read};
-	const struct stats_object object = object_of(rwlock);
+	static const struct acquirer how = {reader_must_give_way, try_to_read, lock_to_read, NULL};
+	struct stats_wish wish = {
+		.object = object_of(rwlock), .caller = STATS_CALLER, .flags = STATS_WAIT_SHARED};
 
-	return count(rwlock, false, observe_acquire(&how, &object, timeout));
+	return count(rwlock, HOLD_SHARED, wish.caller, observe_acquire(&how, &wish, timeout));
 }
 
 int observe_rwlock_wrlock(pthread_rwlock_t *rwlock, struct timeout timeout)
 {
-	static const struct acquirer how = {writer_must_give_way, try_to_write, lock_to_write};
-	const struct stats_object object = object_of(rwlock);
+	static const struct acquirer how = {writer_must_give_way, try_to_write, lock_to_write,
+					    NULL};
+	struct stats_wish wish = {.object = object_of(rwlock), .caller = STATS_CALLER};
 
-	return count(rwlock, true, observe_acquire(&how, &object, timeout));
+	return count(rwlock, HOLD_SOLE, wish.caller, observe_acquire(&how, &wish, timeout));
 }
 
 int observe_rwlock_tryrdlock(pthread_rwlock_t *rwlock)
 {
-	return count(rwlock, false, route_rwlock_tryrdlock(rwlock));
+	return count(rwlock, HOLD_SHARED, STATS_CALLER, route_rwlock_tryrdlock(rwlock));
 }
 
 int observe_rwlock_trywrlock(pthread_rwlock_t *rwlock)
 {
-	return count(rwlock, true, route_rwlock_trywrlock(rwlock));
+	return count(rwlock, HOLD_SOLE, STATS_CALLER, route_rwlock_trywrlock(rwlock));
 }
 
 int observe_rwlock_unlock(pthread_rwlock_t *rwlock)
 {
-	if (stats_hold_is_timed(rwlock))
-		stats_hold_end(rwlock, false);
-	return route_rwlock_unlock(rwlock);
+	if (observe_may_pop(rwlock, STATS_HELD_SHARED, STATS_UNWANTED) ||
+	    observe_may_pop(rwlock, 0, STATS_UNWANTED)) {
+		stats_hold_pop();
+		return route_rwlock_unlock(rwlock);
+	}
+
+	struct stats_holder debt = {0};
+
+	observe_give(rwlock, STATS_RWLOCK, &debt);
+
+	int error = route_rwlock_unlock(rwlock);
+
+	stats_debt_charge(&debt);
+	return error;
 }

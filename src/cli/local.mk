@@ -16,13 +16,20 @@ librecord_la_SOURCES = \
 	src/cli/base/text.c src/cli/base/text.h \
 	src/cli/base/units.c src/cli/base/units.h \
 	src/cli/record/binary.c src/cli/record/binary.h \
+	src/cli/record/deadlocks.c src/cli/record/deadlocks.h \
 	src/cli/record/file.c src/cli/record/file.h \
+	src/cli/record/hints.c src/cli/record/hints.h \
+	src/cli/record/holders.c src/cli/record/holders.h \
 	src/cli/record/locks.c src/cli/record/locks.h \
 	src/cli/record/places.c src/cli/record/places.h \
 	src/cli/record/record.c src/cli/record/record.h \
+	src/cli/record/rows.c src/cli/record/rows.h \
 	src/cli/record/sites.c src/cli/record/sites.h \
 	src/cli/record/source.c src/cli/record/source.h \
+	src/cli/record/span.c src/cli/record/span.h \
+	src/cli/record/symbols.c src/cli/record/symbols.h \
 	src/cli/record/values.c src/cli/record/values.h \
+	src/cli/record/waiting.c src/cli/record/waiting.h \
 	src/cli/record/window.c src/cli/record/window.h \
 	src/cli/record/wrappers.c src/cli/record/wrappers.h
 
@@ -55,13 +62,19 @@ aqsshim_SOURCES = \
 	src/cli/launch/target.c src/cli/launch/target.h \
 	src/cli/main.c \
 	src/cli/profile/command.c \
+	src/cli/profile/endings.c src/cli/profile/endings.h \
+	src/cli/profile/folded.c src/cli/profile/folded.h \
 	src/cli/profile/histogram.c src/cli/profile/histogram.h \
 	src/cli/profile/recording.c src/cli/profile/recording.h \
+	src/cli/profile/sites.c src/cli/profile/sites.h \
 	src/cli/profile/view.c src/cli/profile/view.h \
+	src/cli/profile/waiting.c src/cli/profile/waiting.h \
 	src/cli/report.c \
 	src/cli/run.c \
 	src/cli/view/chart.c src/cli/view/chart.h \
+	src/cli/view/flame.c src/cli/view/flame.h \
 	src/cli/view/markdown.c src/cli/view/markdown.h \
+	src/cli/view/names.c src/cli/view/names.h \
 	src/cli/view/output.c src/cli/view/output.h \
 	src/cli/view/page.c src/cli/view/page.h \
 	src/cli/view/style.h \

@@ -12,7 +12,10 @@
 #include "cli/base/message.h"
 #include "cli/base/protect.h"
 #include "cli/commands.h"
+#include "cli/launch/child.h"
+#include "cli/profile/folded.h"
 #include "cli/profile/view.h"
+#include "cli/record/file.h"
 #include "cli/record/record.h"
 #include "cli/view/output.h"
 
@@ -23,13 +26,25 @@ static const char HELP[] =
 	"AQSSHIM_STATS makes. Several records make one profile. Their processes may be\n"
 	"running, or may have crashed. A FILE of '-' is standard input.\n"
 	"\n"
-	"Options:\n" OUTPUT_HELP "\n"
+	"Options:\n"
+	"      --duration SECONDS  report only what running processes do from now on, for\n"
+	"                          that long or until Ctrl-C\n" OUTPUT_FOLDED_HELP OUTPUT_HELP "\n"
 	"Examples:\n"
 	"  aqsshim report --html ab.html ab.json\n"
 	"  AQSSHIM_STATS=/var/tmp/server.%p aqsshim run -- ./server &\n"
-	"  aqsshim report /var/tmp/server.*\n";
+	"  aqsshim report /var/tmp/server.*\n"
+	"  aqsshim report --duration 10 /var/tmp/server.*\n";
 
-static const struct option OPTIONS[] = {OUTPUT_OPTIONS};
+enum {
+	DURATION = OUTPUT_OPTIONS_END,
+	LOOK_GAP_NS = 20 * MILLISECOND_NS
+};
+
+static const struct option OPTIONS[] = {
+	{"duration", required_argument, NULL, DURATION},
+	OUTPUT_FOLDED_OPTION,
+	OUTPUT_OPTIONS,
+};
 
 static const struct view *const VIEWS[] = {&COMPARISON_VIEW, &PROFILE_VIEW, NULL};
 
@@ -57,43 +72,115 @@ static const struct view *view_for(json_t *document, const char *path)
 	return NULL;
 }
 
-static json_t *load_records(char **paths, size_t count)
+static bool read_records(struct record_set *set, char **paths, size_t count)
 {
 	char error[2 * PATH_MAX];
-	json_t *profile = record_load((const char *const *)paths, count, error, sizeof(error));
+	bool read = record_set_read(set, (const char *const *)paths, count, error, sizeof(error));
 
-	if (!profile)
+	if (!read)
 		complain("%s", error);
-	return profile;
+	return read;
 }
 
-static json_t *load(char **paths, size_t count)
+/* Notes the time at which each process is first found to have ended. Returns how many have not. */
+static size_t count_running(struct record_set *set, char **paths)
+{
+	size_t running = 0;
+
+	for (size_t i = 0; i < set->count; i++) {
+		struct record_file *file = &set->files[i];
+
+		if (file->running && file->seen_ending_ns == 0 && !record_is_running(paths[i]))
+			file->seen_ending_ns = record_now();
+		running += file->running && file->seen_ending_ns == 0;
+	}
+	return running;
+}
+
+static void watch(struct record_set *set, char **paths, int64_t duration_ns)
+{
+	int64_t end_ns = child_clock_ns() + duration_ns;
+
+	child_setup();
+	for (int64_t left = duration_ns; left > 0 && count_running(set, paths) > 0;
+	     left = end_ns - child_clock_ns())
+		if (child_pause(left < LOOK_GAP_NS ? left : LOOK_GAP_NS))
+			break;
+}
+
+/* Reads the records again after a while, and takes from them what `set` had. */
+static bool read_window(struct record_set *set, char **paths, int64_t duration_ns)
+{
+	struct record_set earlier = *set;
+	bool running = false;
+
+	for (size_t i = 0; i < earlier.count; i++)
+		running |= earlier.files[i].running;
+	if (running)
+		watch(&earlier, paths, duration_ns);
+	else
+		complain("--duration needs a running process, and that of %s has ended",
+			 earlier.count > 1 ? "each record" : input_name(paths[0]));
+
+	bool read = running && read_records(set, paths, earlier.count);
+
+	if (read) {
+		for (size_t i = 0; i < set->count; i++) {
+			set->files[i].seen_ending_ns = earlier.files[i].seen_ending_ns;
+			earlier.files[i].seen_ending_ns = 0;
+		}
+		record_set_subtract(set, &earlier);
+	}
+	record_set_free(&earlier);
+	return read;
+}
+
+static json_t *load_records(char **paths, size_t count, int64_t duration_ns)
+{
+	struct record_set set;
+
+	if (!read_records(&set, paths, count) ||
+	    (duration_ns > 0 && !read_window(&set, paths, duration_ns)))
+		return NULL;
+	return record_set_profile(&set);
+}
+
+static json_t *load(char **paths, size_t count, int64_t duration_ns)
 {
 	for (size_t i = 0; i < count; i++) {
 		json_t *document;
 		enum input_kind kind = input_read_json(paths[i], &document);
 
-		if (kind == INPUT_JSON && count > 1) {
-			complain("%s: a JSON file is shown alone; only records can be combined",
-				 input_name(paths[i]));
+		if (kind == INPUT_JSON && (count > 1 || duration_ns > 0)) {
+			complain(
+				"%s: %s", input_name(paths[i]),
+				count > 1
+					? "a JSON file is shown alone; only records can be combined"
+					: "--duration needs the record of a running process, not "
+					  "JSON");
 			json_decref(document);
 			return NULL;
 		}
 		if (kind != INPUT_OTHER)
 			return document;
 	}
-	return load_records(paths, count);
+	return load_records(paths, count, duration_ns);
 }
 
 int report_command(int argc, char **argv)
 {
 	const struct options options = {
 		.argc = argc, .argv = argv, .known = OPTIONS, .help = HELP, .anywhere = true};
-	struct output output = {0};
+	struct output output = {.fold = folded_write};
+	int64_t duration_ns = 0;
 	size_t count = 0;
 
-	for (int option; (option = options_next(&options)) != -1;)
-		output_option(&output, &options, option);
+	for (int option; (option = options_next(&options)) != -1;) {
+		if (option == DURATION)
+			duration_ns = options_seconds(&options, "--duration");
+		else
+			output_option(&output, &options, option);
+	}
 
 	char **paths = options_operands(&options, "file");
 
@@ -102,8 +189,15 @@ int report_command(int argc, char **argv)
 	if (!output_check(&output))
 		return EXIT_FAILURE;
 
-	json_t *document = load(paths, count);
+	json_t *document = load(paths, count, duration_ns);
 	const struct view *view = document ? view_for(document, input_name(paths[0])) : NULL;
+
+	if (view && view != &PROFILE_VIEW && output.files[OUTPUT_FOLDED - OUTPUT_JSON]) {
+		complain("%s: --folded needs a profile or records, and this is a comparison",
+			 input_name(paths[0]));
+		view = NULL;
+	}
+
 	bool reported = view && output_write(&output, view, document, stdout);
 
 	json_decref(document);

@@ -1,6 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * cfi.c - a small reader of .eh_frame, as the LSB and DWARF 4 (section 6.4) define it.
+ *
+ * No unwinder that a distribution ships is safe inside a lock call:
+ *
+ * - libgcc's _Unwind_Find_FDE() takes a pthread mutex once a program has registered any frames, as
+ *   every JIT does (until GCC 13), and calls malloc to sort them. That mutex, or malloc's, may be
+ *   the one being recorded. It aborts on a table that it does not understand, and backtrace() gets
+ *   it with dlopen().
+ * - libunwind finds modules with dl_iterate_phdr(), which takes the loader's lock: a deadlock with
+ *   a thread that runs a callback under that lock and wants ours. It blocks signals around its
+ *   cache and tests addresses with mincore() and a pipe, for which a sandbox kills.
+ * - Either would be loaded into every program, where its _Unwind_* symbols can displace those that
+ *   the program's exceptions rely on.
  */
 #include "stats/cfi.h"
 

@@ -1,61 +1,81 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * holds.h - times a sample of the spans from lock to unlock.
+ * holds.h - the list, in its entry, of what a thread holds and where it took it.
  *
- * A thread keeps the holds that it is timing in a few slots chosen by the lock's address, so an
- * unlock learns from one comparison that it has nothing to do.
+ * Locks are mostly released in reverse order, and that case is inline. Any other release leaves a
+ * gap, and nothing moves until the list is full. So a signal handler may post a semaphore at any
+ * point, and one thread may strike out a hold of another's.
  */
 #ifndef AQS_STATS_HOLDS_H
 #define AQS_STATS_HOLDS_H
 
-#include "core/hash.h"
-#include "stats/locks.h"
+#include "stats/threads.h"
 
 #pragma GCC visibility push(hidden)
 
 enum {
-	STATS_HOLD_SLOT_BITS = 3,
 	STATS_FIRST_HOLDS = 64,
 	STATS_HOLD_RATE_BITS = 11,
 };
 
-struct stats_hold {
-	const void *address;
-	uint64_t since_ns;
-	uint32_t generation;
-	uint16_t number;
-	uint16_t count; /* low bits of the stripe's counter when the hold began */
-};
-
-extern AQS_THREAD_LOCAL struct stats_hold stats_holds[1 << STATS_HOLD_SLOT_BITS];
+#define STATS_ONE_MORE_HOLD ((UINT64_C(1) << 32) + 1)
 
 /*
- * Whether to time the hold that follows `earlier` others: each of the first few, and then one in
- * 2^STATS_HOLD_RATE_BITS at uneven steps, which cannot keep time with a loop in the program.
+ * Draws one in 2^STATS_HOLD_RATE_BITS of the holds, by how many came `earlier`. The steps are
+ * uneven, so they cannot keep time with a loop in the program.
  */
+static inline bool stats_hold_is_drawn(uint64_t earlier)
+{
+	return (uint32_t)earlier * 0x9e3779b1U < UINT32_C(1) << (32 - STATS_HOLD_RATE_BITS);
+}
+
+/* Whether to time a hold. */
 static inline bool stats_hold_is_due(uint64_t earlier)
 {
-	return earlier < STATS_FIRST_HOLDS || aqs_hash(earlier, STATS_HOLD_RATE_BITS) == 0;
+	return earlier < STATS_FIRST_HOLDS || stats_hold_is_drawn(earlier);
 }
 
-static inline struct stats_hold *stats_hold_slot(const void *address)
+/* `level` is the calling thread's, and leaves room. `lock` is an address and STATS_HELD_ flags. */
+static inline void stats_hold_push(struct stats_thread *thread, uint64_t level, uint64_t lock,
+				   struct stats_calls calls)
 {
-	return &stats_holds[aqs_hash((uintptr_t)address, STATS_HOLD_SLOT_BITS)];
+	struct stats_held *held = &thread->held[(uint32_t)level];
+
+	stats_self.repeat.address = NULL;
+	STATS_SET(held->lock, lock);
+	STATS_SET(held->calls[0], calls.address[0]);
+	STATS_SET(held->calls[1], calls.address[1]);
+	STATS_SET(thread->level, level + STATS_ONE_MORE_HOLD);
 }
 
-static inline bool stats_hold_is_timed(const void *address)
+static inline bool stats_hold_is_last(struct stats_thread *thread, uint64_t lock)
 {
-	return stats_hold_slot(address)->address == address;
+	uint32_t last = (uint32_t)STATS_GET(thread->level) - 1;
+
+	return caa_likely(last < STATS_MAX_HELD) && STATS_GET(thread->held[last].lock) == lock;
 }
 
-/* Starts timing the calling thread's hold of entry `number`, which was just counted. */
-void stats_hold_begin(const void *address, uint32_t number);
+static inline void stats_hold_pop(void)
+{
+	struct stats_thread *thread = stats_self.thread;
 
-/*
- * Ends a hold for which stats_hold_is_timed(). `sole` says that nobody can have acquired the lock
- * during it; if somebody has, another thread unlocked it for us and the sample is void.
- */
-void stats_hold_end(const void *address, bool sole);
+	STATS_SET(thread->level, STATS_GET(thread->level) - 1);
+}
+
+/* Adds a hold of the calling thread's in any case, and dates it if `lock` says so. */
+void stats_hold_begin(struct stats_thread *thread, uint64_t lock, struct stats_calls calls);
+
+/* The thread's latest hold of `address`, or NULL. */
+struct stats_held *stats_hold_find(struct stats_thread *thread, const void *address);
+
+/* A hold of `address` by any other thread, or NULL. It searches them all. */
+struct stats_held *stats_hold_elsewhere(const void *address);
+
+/* Ends a hold of the calling thread's. If it is a sample, its length goes to the lock's entry. */
+void stats_hold_end(struct stats_thread *thread, struct stats_held *held, uint32_t kind);
+
+/* Ends a hold of `address` that may be another thread's. */
+void stats_hold_strike(struct stats_held *held, const void *address);
 
 #pragma GCC visibility pop
 

@@ -26,7 +26,7 @@ bool stats_loaded_at(uintptr_t address, struct stats_loaded *loaded)
 	if (_dl_find_object(stats_pointer(address), &found) != 0)
 		return false;
 	*loaded = (struct stats_loaded){found.dlfo_link_map, found.dlfo_map_start,
-					found.dlfo_eh_frame};
+					found.dlfo_map_end, found.dlfo_eh_frame};
 	return true;
 #else
 	/* Before glibc 2.35 every way to ask takes the loader's lock, and could deadlock. */
@@ -36,7 +36,7 @@ bool stats_loaded_at(uintptr_t address, struct stats_loaded *loaded)
 #endif
 }
 
-static bool is_program(const struct link_map *map)
+bool stats_is_program(const struct link_map *map)
 {
 	return map->l_name[0] == '\0';
 }
@@ -46,7 +46,7 @@ static size_t program_headers(const struct stats_loaded *loaded, const ElfW(Phdr
 	const ElfW(Ehdr) *elf = loaded->start;
 
 	/* The loader may report each segment of the program as an object of its own. */
-	if (is_program(loaded->map)) {
+	if (stats_is_program(loaded->map)) {
 		*headers = stats_pointer(getauxval(AT_PHDR));
 		return getauxval(AT_PHNUM);
 	}
@@ -103,7 +103,7 @@ static void find_path(const struct link_map *map, char *path, size_t room)
 	const char *name = map->l_name;
 	size_t used = 0;
 
-	if (is_program(map)) {
+	if (stats_is_program(map)) {
 		/* With no AT_BASE the loader was run as a command, and it is /proc/self/exe. */
 		if (getauxval(AT_BASE) != 0 &&
 		    STATS_SYSCALL(readlinkat, AT_FDCWD, "/proc/self/exe", path, room) > 0)
@@ -117,12 +117,31 @@ static void find_path(const struct link_map *map, char *path, size_t room)
 	memcpy(path + used, name, strnlen(name, room - used));
 }
 
-static void fill_module(void *entry, const void *map)
+static void find_range(const struct stats_loaded *loaded, struct stats_module *module)
 {
+	const ElfW(Phdr) *headers = NULL;
+	size_t count = program_headers(loaded, &headers);
+
+	module->start = (uintptr_t)loaded->start;
+	module->end = (uintptr_t)loaded->end;
+	for (size_t i = 0; i < count; i++) {
+		uint64_t start = module->key.load_bias + headers[i].p_vaddr;
+
+		if (headers[i].p_type == PT_LOAD && start < module->start)
+			module->start = start;
+		if (headers[i].p_type == PT_LOAD && start + headers[i].p_memsz > module->end)
+			module->end = start + headers[i].p_memsz;
+	}
+}
+
+static void fill_module(void *entry, const void *context)
+{
+	const struct stats_loaded *loaded = context;
 	struct stats_module *module = entry;
 	struct stat status = {0};
 
-	find_path(map, module->path, sizeof(module->path) - 1);
+	find_range(loaded, module);
+	find_path(loaded->map, module->path, sizeof(module->path) - 1);
 	if (module->key.build_id_size == 0 &&
 	    STATS_SYSCALL(newfstatat, AT_FDCWD, module->path, &status, 0) == 0)
 		module->modified_ns = stats_timespec_ns(&status.st_mtim);
@@ -149,7 +168,7 @@ uint32_t stats_module_number(const struct stats_loaded *loaded)
 		.key = &key,
 		.key_size = sizeof(key),
 		.fill = fill_module,
-		.context = map,
+		.context = loaded,
 	};
 	return stats_table_intern(&search);
 }

@@ -13,11 +13,14 @@
 struct stats_loaded {
 	const struct link_map *map;
 	const void *start;
+	const void *end;
 	const void *unwind_index; /* its .eh_frame_hdr, or NULL */
 };
 
 /* Takes no lock and allocates nothing, so it may be called from inside the loader or malloc. */
 bool stats_loaded_at(uintptr_t address, struct stats_loaded *loaded);
+
+bool stats_is_program(const struct link_map *map);
 
 /* Returns the module's entry number, adding the entry if need be, or 0 if there is no room. */
 uint32_t stats_module_number(const struct stats_loaded *loaded);

@@ -170,7 +170,7 @@ static enum occupant inspect(long fd, int32_t pid, enum stats_claim claim, int32
 	if (size != sizeof(header) || memcmp(header.magic, STATS_MAGIC, sizeof(header.magic)) != 0)
 		return ended ? FOREIGN : STAYING;
 
-	bool lockless = header.version == STATS_VERSION && header.tables[STATS_LOCKS].used <= 1;
+	bool lockless = header.version <= STATS_VERSION && header.tables[STATS_LOCKS].used <= 1;
 	*its_pid = header.pid;
 	if (ended && lockless && header.pid == pid)
 		return REUSABLE;
@@ -211,6 +211,15 @@ static long take_over(int32_t pid, enum stats_claim claim, const char **problem)
 	return occupant == MOVABLE ? create(&wanted) : -EEXIST;
 }
 
+static long check_folder(void)
+{
+	other = wanted;
+	while (other.length > 0 && other.text[other.length - 1] != '/')
+		other.length--;
+	add_char(&other, '.');
+	return STATS_SYSCALL(faccessat, AT_FDCWD, other.text, W_OK);
+}
+
 long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem)
 {
 	if (pattern.length == PATH_MAX) {
@@ -222,8 +231,12 @@ long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem)
 	long fd = create(&wanted);
 	if (fd == -EEXIST)
 		fd = take_over(pid, claim, problem);
-	if (fd == -EEXIST && claim == STATS_CLAIM_EARLY)
-		return -1;
+	if (fd == -EEXIST && claim == STATS_CLAIM_EARLY) {
+		/* Later is too late to complain. */
+		fd = check_folder();
+		if (fd == 0)
+			return -1;
+	}
 	if (fd == -EEXIST)
 		fd = create_other(pid);
 	if (fd >= 0) {
@@ -239,6 +252,21 @@ long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem)
 const char *stats_name_pattern(void)
 {
 	return pattern.text;
+}
+
+long stats_name_reopen(long fd)
+{
+	long again = STATS_SYSCALL(openat, AT_FDCWD, claimed->text, OPEN_FLAGS);
+	struct stat first = {0};
+	struct stat second = {0};
+
+	if (again < 0)
+		return -1;
+	if (STATS_SYSCALL(fstat, fd, &first) == 0 && STATS_SYSCALL(fstat, again, &second) == 0 &&
+	    first.st_dev == second.st_dev && first.st_ino == second.st_ino)
+		return again;
+	STATS_SYSCALL(close, again);
+	return -1;
 }
 
 void stats_name_give_up(void)

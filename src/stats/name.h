@@ -31,6 +31,9 @@ const char *stats_name_pattern(void);
  */
 long stats_name_claim(int32_t pid, enum stats_claim claim, const char **problem);
 
+/* Opens the file just claimed, which is open at `fd`, a second time and without its lock; or -1. */
+long stats_name_reopen(long fd);
+
 /* Removes the file just claimed, which could not be made a record. */
 void stats_name_give_up(void);
 

@@ -20,6 +20,7 @@
 #include "stats/name.h"
 #include "stats/system.h"
 #include "stats/table.h"
+#include "stats/threads.h"
 
 enum state {
 	UNOPENED,
@@ -37,8 +38,13 @@ static struct {
 	void (*_Atomic complain)(const char *pattern, const char *problem);
 	_Atomic int32_t pid;
 } configured;
-static atomic_flag complained = ATOMIC_FLAG_INIT;
-static uint32_t generations; /* written only by the thread that is OPENING */
+static atomic_flag silenced = ATOMIC_FLAG_INIT;
+
+/* These two are used only by the thread that is OPENING. */
+static uint32_t generations;
+static struct stats_header *nearest_header; /* this process's, or else an ancestor's */
+
+static AQS_THREAD_LOCAL bool is_opener;
 
 /* Relaxed: racing writers store the same values, and the caller of each publishes them. */
 #define CONFIGURED(field) atomic_load_explicit(&configured.field, memory_order_relaxed)
@@ -48,7 +54,8 @@ static uint32_t generations; /* written only by the thread that is OPENING */
 static void complain(const char *pattern, const char *problem)
 {
 	/* Relaxed: it only picks who speaks. */
-	if (!atomic_flag_test_and_set_explicit(&complained, memory_order_relaxed))
+	if (!atomic_flag_test_and_set_explicit(&silenced, memory_order_relaxed) &&
+	    (int32_t)aqs_os_pid() == CONFIGURED(pid))
 		CONFIGURED(complain)(pattern, problem);
 }
 
@@ -82,6 +89,8 @@ bool stats_configure(const struct stats_settings *settings)
 	if (!__atomic_compare_exchange_n(&stats_memory, &none, memory, false, __ATOMIC_RELAXED,
 					 __ATOMIC_RELAXED))
 		aqs_os_unmap(memory, sizeof(*memory));
+	else
+		stats_threads_configure();
 	return true;
 }
 
@@ -114,6 +123,7 @@ static void describe_process(struct stats_header *header)
 	header->pid = stats_memory->own.pid;
 	header->parent_pid = (int32_t)STATS_SYSCALL(getppid, 0);
 	header->started_unix_ns = stats_timespec_ns(&now);
+	header->started_ns = aqs_os_now();
 	memcpy(header->mode, mode_name, strnlen(mode_name, sizeof(header->mode)));
 	header->command_size = read_command(header->command, sizeof(header->command));
 	stats_tables_describe(header);
@@ -164,6 +174,26 @@ static long map_record(long fd)
 	return 0;
 }
 
+/*
+ * Children inherit this second mapping of the header. It is of an open file description of its own,
+ * since the first would keep the file locked after this process has ended.
+ */
+static void share_header(long fd)
+{
+	long again = stats_name_reopen(fd);
+	if (again < 0)
+		return;
+
+	long at = STATS_SYSCALL(mmap, NULL, sizeof(*nearest_header), PROT_READ | PROT_WRITE,
+				MAP_SHARED, again, 0);
+	STATS_SYSCALL(close, again);
+	if (at < 0)
+		return;
+	if (nearest_header)
+		aqs_os_unmap(nearest_header, sizeof(*nearest_header));
+	nearest_header = stats_pointer((uintptr_t)at);
+}
+
 static enum state create_record(bool early, const char **problem)
 {
 	struct stats_private *own = &stats_memory->own;
@@ -171,7 +201,7 @@ static enum state create_record(bool early, const char **problem)
 
 	stats_name_set(CONFIGURED(pattern));
 	own->pid = (int32_t)aqs_os_pid();
-	own->generation = ++generations;
+	STATS_SET(own->generation, ++generations);
 	if (!early)
 		claim = own->pid == CONFIGURED(pid) ? STATS_CLAIM_PROGRAM : STATS_CLAIM_CHILD;
 
@@ -182,10 +212,14 @@ static enum state create_record(bool early, const char **problem)
 		if (result < 0) {
 			*problem = stats_error_text(result);
 			stats_name_give_up();
+		} else {
+			share_header(fd);
 		}
 		/* The mapping keeps the file, and the lock on it, for as long as we live. */
 		STATS_SYSCALL(close, fd);
 	}
+	if (*problem && nearest_header)
+		stats_add(&nearest_header->unrecorded_children, 1, false);
 	if (*problem)
 		return FAILED;
 	return fd >= 0 ? OPEN : UNOPENED;
@@ -194,17 +228,19 @@ static enum state create_record(bool early, const char **problem)
 /*
  * The opener takes no lock, calls nothing that can be interposed, and has every signal blocked,
  * the one for cancellation too. So it always finishes, and others can wait for it whatever locks
- * they hold.
+ * they hold. The exception is SIGSYS, by which a sandbox refuses or redirects a system call:
+ * blocked, it kills. The locks that its handler takes are not recorded.
  */
 static void try_to_open(bool early)
 {
 	_Atomic uint32_t *state = &stats_memory->own.state;
 	const char *problem = NULL;
 	uint32_t expected = UNOPENED;
-	uint64_t all = UINT64_MAX;
+	uint64_t all = ~(UINT64_C(1) << (SIGSYS - 1));
 	uint64_t blocked = 0;
 
 	STATS_SYSCALL(rt_sigprocmask, SIG_SETMASK, &all, &blocked, sizeof(all));
+	is_opener = true;
 	/* Acquire: pairs with the release below, made by an early opener that stood back. */
 	if (atomic_compare_exchange_strong_explicit(state, &expected, OPENING, memory_order_acquire,
 						    memory_order_relaxed)) {
@@ -212,17 +248,35 @@ static void try_to_open(bool early)
 		atomic_store_explicit(state, create_record(early, &problem), memory_order_release);
 		STATS_SYSCALL(futex, state, FUTEX_WAKE_PRIVATE, INT_MAX);
 	}
+	is_opener = false;
 	STATS_SYSCALL(rt_sigprocmask, SIG_SETMASK, &blocked, NULL, sizeof(blocked));
 	if (problem)
 		complain(stats_name_pattern(), problem);
 }
 
+bool stats_is_open(void)
+{
+	/* Acquire: pairs with the release in try_to_open(). */
+	return atomic_load_explicit(&stats_memory->own.state, memory_order_acquire) == OPEN;
+}
+
 void stats_open_early(void)
 {
 	try_to_open(true);
-	/* Acquire: pairs with the release in try_to_open(). */
-	if (atomic_load_explicit(&stats_memory->own.state, memory_order_acquire) == OPEN)
-		stats_place_of(getauxval(AT_PHDR)); /* reads the program's path while it may */
+	/* Relaxed: as in complain(). */
+	atomic_flag_test_and_set_explicit(&silenced, memory_order_relaxed);
+	if (stats_is_open()) {
+		/* These read the two paths while that is allowed. */
+		stats_place_of(getauxval(AT_PHDR));
+		stats_place_of((uintptr_t)&stats_memory);
+		stats_thread_self();
+	}
+}
+
+static __attribute__((destructor)) void note_exit(void)
+{
+	if (stats_memory && stats_is_open())
+		STATS_SET(stats_memory->file.header.ended_ns, aqs_os_now());
 }
 
 bool stats_open(void)
@@ -233,6 +287,8 @@ bool stats_open(void)
 		/* Acquire: pairs with the release in try_to_open(). */
 		uint32_t seen = atomic_load_explicit(state, memory_order_acquire);
 
+		if (seen != OPEN && is_opener)
+			return false;
 		if (seen == UNOPENED)
 			try_to_open(false);
 		else if (seen == OPENING)
@@ -244,6 +300,7 @@ bool stats_open(void)
 
 void stats_after_fork(void)
 {
+	stats_self.repeat.address = NULL;
 	/* An earlier fork handler may have taken a lock, and so opened the child's own record. */
 	if (stats_memory->own.pid != (int32_t)aqs_os_pid())
 		map_blank(stats_memory);

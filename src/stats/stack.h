@@ -7,10 +7,28 @@
 
 #include "stats/table.h"
 
+#pragma GCC visibility push(hidden)
+
+/* A stack that is not in the record yet. */
+struct stats_trace {
+	size_t depth;
+	struct stats_stack stack;
+};
+
+/* Takes up to `most` frames of the stack that leads to this library. */
+void stats_trace_here(struct stats_trace *trace, size_t most);
+
 /*
- * Returns the entry number of the stack that leads to this library, adding the entry if need be,
- * or 0 if there is no room or no frame could be found.
+ * Finds or adds the entry of `search`, whose key has the number of a stack at `stack`; or with no
+ * search, the stack itself. The fuller the tables, the less of the trace is kept. Returns the
+ * entry's number, or 0 if there is no room at all.
  */
-uint32_t stats_stack_here(enum stats_room room);
+uint32_t stats_trace_intern(struct stats_trace *trace, struct stats_search *search,
+			    uint32_t *stack);
+
+/* Both at once. */
+uint32_t stats_intern_here(size_t most, struct stats_search *search, uint32_t *stack);
+
+#pragma GCC visibility pop
 
 #endif

@@ -22,22 +22,25 @@ struct shape {
 	size_t offset;
 	size_t entry_size;
 	uint32_t capacity;
+	size_t index_offset; /* in struct stats_private, if its entries have keys */
+	size_t key_offset;
 };
 
 #define SHAPE(member, capacity)                                                                    \
-	{                                                                                          \
-		offsetof(struct stats_file, member), sizeof(stats_memory->file.member[0]),         \
-			capacity                                                                   \
-	}
+	offsetof(struct stats_file, member), sizeof(stats_memory->file.member[0]), capacity
+#define INDEX(member) offsetof(struct stats_private, member)
 
 static const struct shape shapes[STATS_TABLES] = {
-	[STATS_LOCKS] = SHAPE(locks, STATS_MAX_LOCKS),
-	[STATS_COUNTS] = SHAPE(counts, STATS_MAX_LOCKS),
-	[STATS_HOLDS] = SHAPE(holds, STATS_MAX_LOCKS),
-	[STATS_WAITS] = SHAPE(waits, STATS_MAX_WAITS),
-	[STATS_SITES] = SHAPE(sites, STATS_MAX_SITES),
-	[STATS_STACKS] = SHAPE(stacks, STATS_MAX_STACKS),
-	[STATS_MODULES] = SHAPE(modules, STATS_MAX_MODULES),
+	[STATS_LOCKS] = {SHAPE(locks, STATS_MAX_LOCKS), INDEX(origin_index),
+			 offsetof(struct stats_lock, origin)},
+	[STATS_COUNTS] = {SHAPE(counts, STATS_MAX_LOCKS), 0, 0},
+	[STATS_HOLDS] = {SHAPE(holds, STATS_MAX_LOCKS), 0, 0},
+	[STATS_WAITS] = {SHAPE(waits, STATS_MAX_WAITS), 0, 0},
+	[STATS_SITES] = {SHAPE(sites, STATS_MAX_SITES), INDEX(site_index), 0},
+	[STATS_STACKS] = {SHAPE(stacks, STATS_MAX_STACKS), INDEX(stack_index), 0},
+	[STATS_MODULES] = {SHAPE(modules, STATS_MAX_MODULES), INDEX(module_index), 0},
+	[STATS_HOLDERS] = {SHAPE(holders, STATS_MAX_HOLDERS), INDEX(holder_index), 0},
+	[STATS_THREADS] = {SHAPE(threads, STATS_MAX_THREADS), 0, 0},
 };
 
 void stats_tables_describe(struct stats_header *header)
@@ -105,8 +108,7 @@ uint32_t stats_table_add(enum stats_table_id table, enum stats_room room)
 	/* Relaxed throughout: this only shares out numbers; the entry's user publishes it. */
 	_Atomic uint32_t *used = &stats_memory->file.header.tables[table].used;
 	atomic_bool *disk_full = &stats_memory->own.disk_full;
-	uint32_t capacity = shapes[table].capacity;
-	uint32_t limit = room == STATS_ALL_ROOM ? capacity : capacity / 4 * 3;
+	uint32_t limit = shapes[table].capacity / STATS_ALL_ROOM * room;
 	uint32_t seen = atomic_load_explicit(used, memory_order_relaxed);
 	uint32_t number;
 
@@ -140,13 +142,9 @@ uint64_t stats_hash(const void *bytes, size_t size)
 	return hash;
 }
 
-static _Atomic uint32_t *index_of(enum stats_table_id table)
+static void *key_of(enum stats_table_id table, uint32_t number)
 {
-	struct stats_private *own = &stats_memory->own;
-
-	if (table == STATS_SITES)
-		return own->site_index;
-	return table == STATS_STACKS ? own->stack_index : own->module_index;
+	return at_offset(entry_offset(table, number) + shapes[table].key_offset);
 }
 
 static uint32_t add_filled(const struct stats_search *search)
@@ -154,24 +152,24 @@ static uint32_t add_filled(const struct stats_search *search)
 	uint32_t number = stats_table_add(search->table, search->room);
 
 	if (number != 0) {
-		void *entry = at_offset(entry_offset(search->table, number));
-
-		memcpy(entry, search->key, search->key_size);
+		memcpy(key_of(search->table, number), search->key, search->key_size);
 		if (search->fill)
-			search->fill(entry, search->context);
+			search->fill(at_offset(entry_offset(search->table, number)),
+				     search->context);
 	}
 	return number;
 }
 
 uint32_t stats_table_intern(const struct stats_search *search)
 {
-	_Atomic uint32_t *index = index_of(search->table);
-	size_t slots = (size_t)shapes[search->table].capacity * STATS_INDEX_SPREAD;
+	_Atomic uint32_t *index =
+		(void *)((char *)&stats_memory->own + shapes[search->table].index_offset);
+	size_t slots = (size_t)shapes[search->table].capacity * STATS_INDEX_SPREAD; /* 2^n */
 	uint64_t hash = stats_hash(search->key, search->key_size);
 	uint32_t added = 0;
 
 	for (size_t probe = 0; probe < STATS_PROBES; probe++) {
-		_Atomic uint32_t *slot = &index[(hash + probe) % slots];
+		_Atomic uint32_t *slot = &index[(hash + probe) & (slots - 1)];
 		/* Acquire, here and on a lost race: pairs with the release of the CAS below. */
 		uint32_t number = atomic_load_explicit(slot, memory_order_acquire);
 
@@ -183,21 +181,23 @@ uint32_t stats_table_intern(const struct stats_search *search)
 						  memory_order_acquire))
 				return added;
 		}
-		if (memcmp(at_offset(entry_offset(search->table, number)), search->key,
-			   search->key_size) == 0)
+		if (memcmp(key_of(search->table, number), search->key, search->key_size) == 0)
 			return number;
 	}
 	return added;
 }
 
+void stats_raise(_Atomic uint64_t *max, uint64_t value)
+{
+	uint64_t seen = STATS_GET(*max);
+
+	while (value > seen && !STATS_SWAP(*max, &seen, value))
+		continue;
+}
+
 void stats_times_add(struct stats_times *times, uint64_t ns, bool alone)
 {
-	uint64_t max = atomic_load_explicit(&times->max_ns, memory_order_relaxed);
-
-	while (ns > max &&
-	       !atomic_compare_exchange_weak_explicit(&times->max_ns, &max, ns,
-						      memory_order_relaxed, memory_order_relaxed))
-		continue;
+	stats_raise(&times->max_ns, ns);
 	stats_add(&times->total_ns, ns, alone);
 	stats_add(&times->count, 1, alone);
 }

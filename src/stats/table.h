@@ -12,15 +12,19 @@
 #pragma GCC visibility push(hidden)
 
 /*
- * A table's last quarter is kept for what a profile is for, mutexes and read-write locks that are
- * waited for, so that a program that makes short-lived objects without end cannot crowd them out.
+ * How full a table may be for an entry to be added, in sixteenths. The more detailed an entry, the
+ * sooner it is refused, and its user asks again with less detail. So variety without end makes a
+ * record coarser, and what comes late still finds room.
  */
 enum stats_room {
-	STATS_COMMON_ROOM,
-	STATS_ALL_ROOM,
+	STATS_QUARTER_ROOM = 4,
+	STATS_HALF_ROOM = 8,
+	STATS_MOST_ROOM = 12,
+	STATS_COMMON_ROOM = 14,
+	STATS_ALL_ROOM = 16,
 };
 
-/* A search for the entry that starts with `key`. */
+/* A search for the entry that has `key`. */
 struct stats_search {
 	enum stats_table_id table;
 	enum stats_room room;
@@ -40,7 +44,7 @@ bool stats_tables_start(void);
 /* Returns the number of a new zeroed entry, or 0 if the table or the disk is full. */
 uint32_t stats_table_add(enum stats_table_id table, enum stats_room room);
 
-/* Finds or adds a site, a stack or a module. Returns its number, or 0 if there is no room. */
+/* Finds or adds an entry of a table that has keys. Returns its number, or 0 if there is no room. */
 uint32_t stats_table_intern(const struct stats_search *search);
 
 uint64_t stats_hash(const void *bytes, size_t size);
@@ -61,6 +65,7 @@ static inline void stats_add(_Atomic uint64_t *counter, uint64_t amount, bool al
 		atomic_fetch_add_explicit(counter, amount, memory_order_relaxed);
 }
 
+void stats_raise(_Atomic uint64_t *max, uint64_t value);
 void stats_times_add(struct stats_times *times, uint64_t ns, bool alone);
 
 #pragma GCC visibility pop

@@ -6,9 +6,14 @@
 # shellcheck source=tests/cli/lib.sh
 . "$AQS_SRCDIR/tests/cli/lib.sh"
 need jq
+export COLUMNS=100
 
 # The fixtures were saved by the release that introduced their format. Never edit them.
 ab=$FIXTURES/ab-1.json profile=$FIXTURES/profile-1.json
+
+exits 0 aqsshim report "$AQS_SRCDIR/tests/stats/release-0.1.0.json" --json copy.json --folded stacks
+cmp copy.json "$AQS_SRCDIR/tests/stats/release-0.1.0.json"
+has out ' 1,000,000 +mutex +subject\+0x'
 
 for file in "$ab" "$profile"; do
 	exits 0 aqsshim report "$file" --json copy.json --html page.html
@@ -45,6 +50,19 @@ has out 'dropped .* 1,234 waits'
 has out 'Warning: rebuilt since'
 exits 0 aqsshim report --top 30 many.json
 has out lock29
+
+# Long names fit a terminal, and stay whole in a page.
+name='void a::b::Queue<std::map<int, std::vector<long> >, a::Policy<true> >::push(std::string const&, '
+name+='std::function<void (int)>, unsigned long) const (queue.cc:12)'
+jq --arg name "$name" '.locks[0].name = $name | .locks[0].sites[0].text = $name' "$profile" >long.json
+for width in 56 64 80; do
+	exits 0 env COLUMNS=$width aqsshim report long.json --html page.html
+	lacks out "^.{$((width + 1))}"
+done
+has out ' a::b::Queue<>::push\(\) \(queue.cc:12\)$'
+has page.html 'unsigned long\) const \(queue.cc:12\)'
+exits 1 aqsshim report --folded stacks "$ab"
+has err 'needs a profile'
 
 # Minor locks are listed, but described only on request.
 jq '.locks += [.locks[0] + {name: "minor", wait_ns: 1}]' "$profile" >minor.json

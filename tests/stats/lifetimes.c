@@ -5,6 +5,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <semaphore.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -87,22 +88,24 @@ static void daemonize(void)
 
 static void reuse(void)
 {
-	static union {
+	/* A bound that the compiler cannot see keeps each loop's calls at one place. */
+	volatile int two = 2;
+	union {
 		pthread_mutex_t mutex;
 		sem_t sem;
 	} slot;
 
-	for (int times = 1; times <= 2; times++) {
+	for (int times = 1; times <= two; times++) {
 		CHECK(pthread_mutex_init(&slot.mutex, NULL) == 0);
 		lock_times(&slot.mutex, times);
 		CHECK(pthread_mutex_destroy(&slot.mutex) == 0);
 	}
 	/* As std::mutex does it, with no call. */
-	for (int times = 3; times <= 4; times++) {
+	for (int times = 3; times <= 2 + two; times++) {
 		slot.mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 		lock_times(&slot.mutex, times);
 	}
-	for (unsigned tokens = 5; tokens <= 6; tokens++) {
+	for (unsigned tokens = 5; tokens <= 4U + (unsigned)two; tokens++) {
 		CHECK(sem_init(&slot.sem, 0, tokens) == 0);
 		while (sem_trywait(&slot.sem) == 0)
 			continue;
@@ -131,6 +134,64 @@ static void many(void)
 	join(waiter);
 }
 
+/* Makes a lock at each of 2^depth stacks. */
+static __attribute__((noinline)) void branch(int depth)
+{
+	pthread_mutex_t passing = PTHREAD_MUTEX_INITIALIZER;
+	const struct timespec past = {.tv_sec = 1};
+
+	CHECK(pthread_mutex_lock(&passing) == 0);
+	CHECK(pthread_mutex_timedlock(&passing, &past) == ETIMEDOUT);
+	CHECK(pthread_mutex_unlock(&passing) == 0);
+	if (depth > 0) {
+		branch(depth - 1);
+		branch(depth - 1);
+		CHECK(depth > 0 && !passing.__data.__lock);
+	}
+}
+
+/* More locks, waits and stacks than there is room for, and then the one that matters. */
+static void churn(void)
+{
+	branch(17);
+	many();
+}
+
+static pthread_mutex_t *shards;
+static atomic_int next_shard;
+
+static void use_a_shard(void)
+{
+	lock_times(&shards[next_shard++], 20000);
+}
+
+/* More threads than have a stripe of their own count in one entry, under different locks. */
+static void sharded(void)
+{
+	volatile int count = 48;
+
+	shards = calloc((size_t)count, sizeof(*shards));
+	for (int i = 0; i < count; i++)
+		CHECK(pthread_mutex_init(&shards[i], NULL) == 0); /* site: shards */
+	run_threads(count, use_a_shard);
+}
+
+/* shut-out FOLDER NEW-NAME: moves its record's folder, so that its children can make none. */
+static void shut_out(void)
+{
+	lock_times(&mutex, 1);
+	CHECK(rename(arguments[0], arguments[1]) == 0);
+	for (int i = 0; i < 3; i++) {
+		pid_t child = i == 0 ? _Fork() : fork();
+
+		if (child == 0) {
+			lock_times(&mutex, 1);
+			_exit(0);
+		}
+		reap(child);
+	}
+}
+
 static void names(void)
 {
 	static pthread_mutex_t row[4];
@@ -157,7 +218,7 @@ static void plugins(void)
 }
 
 const struct scenario lifetime_scenarios[] = {
-	{"lock", lock},           {"family", family},   {"serve", serve},
-	{"daemonize", daemonize}, {"reuse", reuse},     {"many", many},
-	{"names", names},         {"plugins", plugins}, {NULL, NULL},
+	{"lock", lock},         {"family", family}, {"serve", serve},     {"daemonize", daemonize},
+	{"reuse", reuse},       {"many", many},     {"churn", churn},     {"sharded", sharded},
+	{"shut-out", shut_out}, {"names", names},   {"plugins", plugins}, {NULL, NULL},
 };

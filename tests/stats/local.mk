@@ -3,10 +3,13 @@ TESTS += tests/stats/stats.sh
 EXTRA_DIST += \
 	tests/stats/records.py \
 	tests/stats/stats.sh \
+	tests/stats/test_blame.py \
 	tests/stats/test_counts.py \
 	tests/stats/test_files.py \
 	tests/stats/test_names.py \
 	tests/stats/test_reader.py \
+	tests/stats/release-0.1.0.json \
+	tests/stats/release-0.1.0.record.gz \
 	tests/stats/version-1.json \
 	tests/stats/version-1.record
 
@@ -25,7 +28,7 @@ stats_threads = tests/stats/subject.h tests/stats/threads.c
 
 check_PROGRAMS += tests/stats/subject tests/stats/wrappers-O0 tests/stats/wrappers-O2
 tests_stats_subject_SOURCES = $(stats_threads) tests/stats/subject.c tests/stats/counting.c \
-	tests/stats/hostile.c tests/stats/lifetimes.c
+	tests/stats/hostile.c tests/stats/lifetimes.c tests/stats/blame.c tests/stats/hangs.c
 tests_stats_subject_CFLAGS = $(AM_CFLAGS) $(stats_subject_flags)
 tests_stats_subject_LDFLAGS = -Wl,--build-id
 
@@ -36,6 +39,12 @@ tests/stats/wrappers_O0-wrappers.$(OBJEXT): override CXXFLAGS += -O0 -Wp,-U_FORT
 tests_stats_wrappers_O2_SOURCES = $(tests_stats_wrappers_O0_SOURCES)
 tests_stats_wrappers_O2_CXXFLAGS = $(tests_stats_wrappers_O0_CXXFLAGS)
 tests/stats/wrappers_O2-wrappers.$(OBJEXT): override CXXFLAGS += -O2
+
+check_PROGRAMS += tests/stats/wrappers-split
+tests_stats_wrappers_split_SOURCES = $(tests_stats_wrappers_O0_SOURCES)
+tests_stats_wrappers_split_CXXFLAGS = $(tests_stats_wrappers_O0_CXXFLAGS)
+tests/stats/wrappers_split-wrappers.$(OBJEXT): override CXXFLAGS += -O2 -gsplit-dwarf -fno-lto
+CLEANFILES += tests/stats/*.dwo
 
 check_LTLIBRARIES += tests/stats/allocator.la tests/stats/plugin.la
 tests_stats_plugin_la_CFLAGS = $(AM_CFLAGS) $(stats_subject_flags)

@@ -3,6 +3,7 @@
 
 import json
 import os
+import select
 import struct
 import subprocess
 import tempfile
@@ -17,10 +18,10 @@ MODES = ("fast", "fair", "glibc")
 NOTHING_DROPPED = {"acquisitions": 0, "waits": 0, "sites": 0}
 TIMEOUT = 120
 
-# The version 1 layout, stated a second time so that a change to it fails a test.
+# The version 2 layout, stated a second time so that a change to it fails a test.
 VERSION_AT, FILE_SIZE_AT, TABLES_AT, HEADER_SIZE = 8, 16, 64, 4096
-ENTRY_SIZES = (32, 8, 24, 768, 56, 96, 4096)
-COUNTS, HOLDS, STRIPES = 1, 2, 16
+ENTRY_SIZES = (80, 8, 24, 768, 56, 512, 4096, 56, 1024)
+COUNTS, HOLDS, STRIPES = 1, 2, 32
 
 
 def dump(*paths):
@@ -49,7 +50,7 @@ def line_of(file, tag):
 
 def compact(record):
     """The same record with every table cut down to what is used."""
-    tables = [struct.unpack_from("<QII", record, TABLES_AT + 16 * i) for i in range(7)]
+    tables = [struct.unpack_from("<QII", record, TABLES_AT + 16 * i) for i in range(9)]
     result = bytearray(record[:HEADER_SIZE])
     for i, (offset, capacity, used) in enumerate(tables):
         kept = max(1, tables[0][2] if i in (COUNTS, HOLDS) else used)
@@ -88,6 +89,11 @@ class RecordTest(unittest.TestCase):
         )
         self.assertEqual(result.returncode, 0, result.stderr)
         return result.stderr.decode()
+
+    def read_line(self, process):
+        if not select.select([process.stdout], [], [], TIMEOUT)[0]:
+            process.kill()
+        return process.stdout.readline()
 
     def profile(self, *arguments, **settings):
         """The profile of a run of its own."""

@@ -12,8 +12,8 @@ char **arguments;
 
 int main(int argc, char **argv)
 {
-	const struct scenario *lists[] = {counting_scenarios, lifetime_scenarios,
-					  hostile_scenarios};
+	const struct scenario *lists[] = {counting_scenarios, lifetime_scenarios, hostile_scenarios,
+					  blame_scenarios, hang_scenarios};
 
 	CHECK(argc >= 2);
 	arguments = argv + 2;

@@ -29,12 +29,15 @@ struct scenario {
 extern const struct scenario counting_scenarios[];
 extern const struct scenario lifetime_scenarios[];
 extern const struct scenario hostile_scenarios[];
+extern const struct scenario blame_scenarios[];
+extern const struct scenario hang_scenarios[];
 
 /* The command line after the scenario's name. */
 extern char **arguments;
 
 /* Starts a thread, and returns once it sleeps: `body` must block nowhere but in the wait meant. */
 pthread_t start_blocked(void (*body)(void));
+int is_asleep(int tid);
 void join(pthread_t thread);
 
 /* Runs `body` in `count` threads at once, to the end. */

@@ -119,13 +119,13 @@ class Counts(RecordTest):
         locks = self.run_scenario("reuse")["locks"]
         self.assertEqual(len({lock["address"] for lock in locks}), 1)
         self.assertEqual(
-            [(lock["kind"], lock["acquisitions"]) for lock in locks],
-            [("sem", 6), ("sem", 5), ("mutex", 4), ("mutex", 3), ("mutex", 2), ("mutex", 1)],
+            [(lock["kind"], lock["acquisitions"], lock["count"]) for lock in locks],
+            [("sem", 11, 2), ("mutex", 7, 2), ("mutex", 3, 2)],
         )
 
     def test_cancellation_passes_through(self):
         counts = figures(self.run_scenario("cancel"), "acquisitions")
-        self.assertEqual((counts["mutex"], counts["fresh"], counts["sem"]), (2, 1, 0))
+        self.assertEqual((counts["mutex"], counts["fresh"], counts.get("sem", 0)), (2, 1, 0))
 
     def test_robust_mutex_whose_owner_died(self):
         self.assertEqual(figures(self.run_scenario("unrecoverable"), "acquisitions"), {"mutex": 2})

@@ -5,7 +5,8 @@ import os
 import resource
 import subprocess
 
-from records import BUILD, LIBRARY, MODES, SUBJECT, TIMEOUT, RecordTest, by_name, figures, load
+from records import BUILD, LIBRARY, MODES, NOTHING_DROPPED, SUBJECT, TIMEOUT
+from records import RecordTest, by_name, figures, line_of, load
 
 
 def count_in(path):
@@ -132,6 +133,14 @@ class Paths(RecordTest):
         stderr = self.observe("family", stats=self.folder / "missing/%p")
         self.assertEqual(stderr.count("\n"), 2)
 
+    def test_children_that_cannot_record_are_silent_and_counted(self):
+        before, after = self.new_folder() / "before", self.folder / "after"
+        before.mkdir()
+        self.assertEqual(self.observe("shut-out", before, after, stats=before / "%p"), "")
+        profile = load(*after.iterdir())
+        self.assertEqual([each["unrecorded_children"] for each in profile["processes"]], [3])
+        self.assertRegex(profile["warnings"][0], "^3 child processes .* went unrecorded")
+
     def test_overlong_path(self):
         for stats in ("x" * 5000, "%p" * 2040):
             self.assert_refused(self.observe("lock", "1", stats=stats), "File name too long")
@@ -180,16 +189,29 @@ class Room(RecordTest):
         kept = sum(lock["acquisitions"] for lock in profile["locks"])
         self.assertEqual(kept + dropped, acquisitions)
 
-    def test_large_table_drops_nothing(self):
-        profile = self.profile("many", "40000")
-        self.assertEqual([lock["acquisitions"] for lock in profile["locks"]], [2] * 40_001)
-
-    def test_full_table_still_admits_a_contended_lock(self):
+    def test_locks_of_one_site_are_one_row(self):
         profile = self.profile("many", "70000")
-        self.assert_all_accounted_for(profile, 140_002)
-        hottest = profile["locks"][0]
-        self.assertEqual((hottest["name"], hottest["contended"]), ("mutex", 1))
-        self.assertEqual([lock for lock in profile["locks"] if lock["partial"]], [hottest])
+        rows = [(lock["count"], lock["acquisitions"]) for lock in profile["locks"]]
+        self.assertEqual(rows, [(1, 2), (70_000, 140_000)])
+
+    def test_more_locks_than_the_index_has_slots(self):
+        profile = self.profile("many", "600000")
+        self.assertEqual(sum(lock["count"] for lock in profile["locks"]), 600_001)
+        self.assertEqual(sum(lock["acquisitions"] for lock in profile["locks"]), 1_200_002)
+
+    def test_shards_are_counted_exactly(self):
+        (lock,) = self.profile("sharded")["locks"]
+        self.assertEqual((lock["count"], lock["acquisitions"]), (48, 960_000))
+        self.assertEqual(lock["made_at"]["line"], line_of("lifetimes.c", "shards"))
+        self.assertEqual(lock["label"], lock["made_at"]["text"])
+
+    def test_churn_leaves_room_for_what_matters(self):
+        profile = self.profile("churn", "1")
+        self.assertEqual(profile["dropped"], NOTHING_DROPPED)
+        self.assertEqual(sum(lock["contended"] for lock in profile["locks"]), 2**18)
+        lock = by_name(profile)["mutex"]
+        self.assertEqual(lock["holders"][0]["function"], "many")
+        self.assertEqual(lock["sites"][0]["function"], "lock_times")
 
     def on_small_disk(self, size):
         """Records on a file system of its own, and copies out what that holds afterwards."""
@@ -198,15 +220,15 @@ class Room(RecordTest):
         script = f'mount -t tmpfs -o size={size} none "$0"'
         if subprocess.run([*mount, script, disk], capture_output=True).returncode != 0:
             self.skipTest("cannot mount a file system in a user namespace")
-        script += '; LD_PRELOAD=$1 AQSSHIM_STATS=$0/record "$2" many 20000; cp -r "$0/." "$3"'
+        script += '; LD_PRELOAD=$1 AQSSHIM_STATS=$0/record "$2" churn 20000; cp -r "$0/." "$3"'
         arguments = [*mount[1:], script, disk, LIBRARY, SUBJECT, self.folder]
         return self.observe(*arguments, program=mount[0], stats="", preload="")
 
     def test_disk_fills_up(self):
         self.assertEqual(self.on_small_disk(100 * resource.getpagesize()), "")
         profile = load(self.path)
-        self.assert_all_accounted_for(profile, 40_002)
-        self.assertEqual(profile["dropped"]["waits"], 1)
+        self.assert_all_accounted_for(profile, 2**18 + 40_001)
+        self.assertGreater(profile["dropped"]["waits"], 0)
 
     def test_disk_is_full_from_the_start(self):
         self.assertRegex(self.on_small_disk(8192), "\\Aaqsshim: .*No space left on device\n\\Z")

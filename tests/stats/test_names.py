@@ -110,6 +110,9 @@ class Names(RecordTest):
     def test_wrappers_inlined(self):
         self.check_wrappers(BUILD / "wrappers-O2")
 
+    def test_wrappers_with_split_debug_information(self):
+        self.check_wrappers(BUILD / "wrappers-split")
+
     def test_wrappers_without_debug_information(self):
         profile = self.profile(program=self.copy(BUILD / "wrappers-O0", "--strip-debug"))
         self.assertEqual(

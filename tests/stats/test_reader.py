@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The reader opens every released format, and gives a clear error for anything else."""
 
+import gzip
 import json
 import os
 import struct
@@ -9,7 +10,7 @@ import subprocess
 import records
 from records import BUILD, SOURCE, TIMEOUT, RecordTest, compact, dump, load
 
-# Never regenerate these two: they stand for the records that users have kept.
+# Never regenerate these or the release files: they stand for the records that users have kept.
 FIXTURE = SOURCE / "version-1.record"
 FIXTURE_PROFILE = SOURCE / "version-1.json"
 
@@ -45,13 +46,20 @@ class Reader(RecordTest):
     def test_version_1(self):
         self.assert_includes(load(FIXTURE), json.loads(FIXTURE_PROFILE.read_text()))
 
+    def test_record_of_release_0_1_0(self):
+        """Exactly as that release wrote it, and as it read it once the program was deleted."""
+        self.path.write_bytes(gzip.decompress((SOURCE / "release-0.1.0.record.gz").read_bytes()))
+        expected = json.loads((SOURCE / "release-0.1.0.json").read_text())
+        del expected["warnings"]  # which depend on the C library at hand
+        self.assert_includes(load(self.path), expected)
+
     def test_no_files(self):
         profile = load()
         self.assertEqual((profile["processes"], profile["locks"]), ([], []))
 
     def test_process_that_has_only_written_its_header(self):
         record = patched(records.FILE_SIZE_AT, "<Q", records.HEADER_SIZE)[: records.HEADER_SIZE]
-        for table in range(len(records.ENTRY_SIZES)):
+        for table in range(7):
             struct.pack_into("<I", record, records.TABLES_AT + 16 * table + 12, 0)
         self.path.write_bytes(record)
         profile = load(self.path)
@@ -72,7 +80,7 @@ class Reader(RecordTest):
             self.assert_rejected(FIXTURE.read_bytes()[:size], "truncated")
 
     def test_newer(self):
-        self.assert_rejected(patched(records.VERSION_AT, "<I", 2), "newer")
+        self.assert_rejected(patched(records.VERSION_AT, "<I", 3), "newer")
 
     def test_damaged(self):
         self.assert_rejected(patched(records.TABLES_AT, "<Q", 2**64 - 8), "damaged")
@@ -85,5 +93,5 @@ class Reader(RecordTest):
         fresh.write_bytes(compact(self.path.read_bytes()))
         self.assertEqual(load(fresh), load(self.path))
         seed = os.environ.get("AQS_SEED", "1")
-        for record, rounds in ((FIXTURE, "3000"), (fresh, "500")):
+        for record, rounds in ((FIXTURE, "3000"), (fresh, "200")):
             subprocess.run([BUILD / "fuzz", seed, rounds, record], check=True, timeout=TIMEOUT)

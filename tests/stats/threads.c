@@ -28,7 +28,7 @@ static void *run_body(void *argument)
 	return NULL;
 }
 
-static int is_asleep(int tid)
+int is_asleep(int tid)
 {
 	char text[512];
 

@@ -3,7 +3,7 @@
  *
  * contention.c - shows the profiles of an A/B document side by side, lock by lock.
  *
- * Addresses differ from run to run, so locks are matched by kind and name. Those that share both,
+ * Addresses differ from run to run, so locks are matched by kind and label. Those that share both,
  * such as the heap locks first used at one place, are summed.
  */
 #include "cli/ab/contention.h"
@@ -30,7 +30,7 @@ struct sum {
 	struct histogram histogram;
 };
 
-/* The locks of one kind and name. */
+/* The locks of one kind and label. */
 struct group {
 	const json_t *first;
 	double wait_ns; /* in all modes */
@@ -42,13 +42,13 @@ struct groups {
 	size_t mode_count;
 	struct group *group;
 	size_t count;
-	json_t *index; /* from kind and name to a position in `group` */
+	json_t *index; /* from kind and label to a position in `group` */
 };
 
 /* Without `create`, returns NULL for a lock that has no group yet. */
 static struct group *group_of(struct groups *groups, const json_t *lock, bool create)
 {
-	char *key = text_format("%s %s", member_text(lock, "kind"), member_text(lock, "name"));
+	char *key = text_format("%s %s", member_text(lock, "kind"), profile_lock_label(lock));
 
 	if (create && !json_object_get(groups->index, key)) {
 		member_set(groups->index, key, json_integer((json_int_t)groups->count));
@@ -67,8 +67,8 @@ static void add_lock(struct group *group, size_t mode, const json_t *lock)
 {
 	struct sum *sum = &group->sums[mode];
 
-	group->wait_ns += member_number(lock, "wait_ns");
-	sum->wait_ns += member_number(lock, "wait_ns");
+	group->wait_ns += profile_lock_time(lock);
+	sum->wait_ns += profile_lock_time(lock);
 	sum->acquisitions += member_number(lock, "acquisitions");
 	sum->contended += member_number(lock, "contended");
 	sum->wait_max_ns = fmax(sum->wait_max_ns, member_number(lock, "wait_max_ns"));
@@ -82,7 +82,7 @@ static int by_wait(const void *one, const void *other)
 
 	if (a->wait_ns != b->wait_ns)
 		return a->wait_ns > b->wait_ns ? -1 : 1;
-	return strcmp(member_text(a->first, "name"), member_text(b->first, "name"));
+	return strcmp(profile_lock_label(a->first), profile_lock_label(b->first));
 }
 
 /* A lock gets a group if it was waited for in any mode, and then counts in every mode. */
@@ -122,7 +122,7 @@ static void add_rows(struct table *table, const struct groups *groups, const str
 		table_add(table, TONE_PLAIN, units_count(sum->contended).text);
 		table_add(table, TONE_PLAIN, units_count(sum->acquisitions).text);
 		table_add(table, TONE_PLAIN, mode ? "" : member_text(group->first, "kind"));
-		table_add(table, TONE_STRONG, mode ? "" : member_text(group->first, "name"));
+		table_add(table, TONE_STRONG, mode ? "" : profile_lock_label(group->first));
 	}
 }
 
@@ -137,7 +137,7 @@ static void plot_groups(struct page *page, const struct groups *groups, size_t s
 
 		for (size_t mode = 0; mode < groups->mode_count; mode++)
 			histograms[mode] = group->sums[mode].histogram;
-		histogram_plot(page, member_text(group->first, "name"), histograms,
+		histogram_plot(page, profile_lock_label(group->first), histograms,
 			       groups->mode_count);
 	}
 	chart_group_end(page);

@@ -16,6 +16,8 @@
 #include "cli/base/message.h"
 #include "cli/base/scratch.h"
 #include "cli/base/text.h"
+#include "cli/profile/endings.h"
+#include "cli/record/file.h"
 
 enum {
 	/* More than a record needs to start, and more than one that ran out of room leaves. */
@@ -62,6 +64,7 @@ bool recording_open(struct recording *recording)
 	for (const char *at = recording->folder; *at; at++)
 		text_append(&recording->pattern, "%s%c", *at == '%' ? "%" : "", *at);
 	text_append(&recording->pattern, "/%%p");
+	recording->endings = endings_watch(recording->folder);
 	return true;
 }
 
@@ -74,6 +77,9 @@ static bool read_files(struct recording *recording, struct record_set *set)
 					   error, sizeof(error));
 	if (recording->keep)
 		complain("%s; the records are kept in %s", error, recording->folder);
+	for (size_t i = 0; i < set->count; i++)
+		set->files[i].seen_ending_ns =
+			endings_time(recording->endings, basename(files.paths[i]));
 	free_files(&files);
 	return !recording->keep;
 }
@@ -107,6 +113,7 @@ json_t *recording_load(struct recording *recording)
 
 void recording_close(struct recording *recording)
 {
+	endings_stop(recording->endings);
 	if (!recording->keep)
 		scratch_remove(recording->folder);
 	record_set_free(&recording->mark);

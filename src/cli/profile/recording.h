@@ -13,6 +13,7 @@ struct recording {
 	char *pattern; /* the value for AQSSHIM_STATS */
 	bool keep;     /* the files could not be read, and are left for the user */
 	struct record_set mark;
+	struct endings *endings;
 };
 
 /* These three fail after a complaint. After a mark, loading gives only what was gained since. */

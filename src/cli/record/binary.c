@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * binary.c - opens the programs and libraries that records refer to, and reads their symbols.
+ * binary.c - opens the programs and libraries that records refer to.
  *
  * Names come only from the very file that ran: a wrong name is worse than none.
  */
@@ -14,9 +14,6 @@
 
 #include "cli/record/file.h"
 #include "cli/record/values.h"
-
-/* From the C++ ABI, whose header is not C. */
-char *__cxa_demangle(const char *mangled, char *buffer, size_t *length, int *status);
 
 static const Dwfl_Callbacks callbacks = {
 	.find_elf = dwfl_build_id_find_elf,
@@ -58,7 +55,7 @@ static const char *load(struct record_binary *binary)
 	dwfl_report_end(binary->session, NULL, NULL);
 	if (!is_the_file_that_ran(module, &binary->recorded, &status))
 		return "it has changed since the run";
-	binary->module = module;
+	binary->module = binary->symbols.module = module;
 	return NULL;
 }
 
@@ -89,6 +86,7 @@ struct record_binary *record_binary_get(struct record_binaries *binaries,
 	binary->recorded.path[sizeof(module->path) - 1] = '\0';
 	binary->base_name = basename(binary->recorded.path);
 	binary->calls = json_object();
+	binary->functions.units = json_object();
 
 	const char *problem = load(binary);
 	if (problem)
@@ -105,55 +103,10 @@ void record_binaries_free(struct record_binaries *binaries)
 
 		binaries->first = binary->next;
 		json_decref(binary->calls);
+		json_decref(binary->functions.units);
+		free(binary->functions.at);
+		free(binary->symbols.at);
 		dwfl_end(binary->session);
 		free(binary);
 	}
-}
-
-const char *record_binary_symbol(struct record_binary *binary, uint64_t address, uint64_t *offset)
-{
-	if (!binary->module)
-		return NULL;
-	if (address - binary->symbol_start >= binary->symbol_size) {
-		GElf_Sym symbol;
-		GElf_Off within;
-		const char *name = dwfl_module_addrinfo(binary->module, address, &within, &symbol,
-							NULL, NULL, NULL);
-
-		/* libdw also offers the nearest label that has no size. */
-		if (!name || within >= symbol.st_size)
-			return NULL;
-		binary->symbol = name;
-		binary->symbol_start = address - within;
-		binary->symbol_size = symbol.st_size;
-	}
-	*offset = address - binary->symbol_start;
-	return binary->symbol;
-}
-
-/* GCC numbers a function's static variables: "lock.0". */
-static void cut_serial_number(char *name)
-{
-	char *dot = strrchr(name, '.');
-
-	if (dot && dot != name && dot[1 + strspn(dot + 1, "0123456789")] == '\0')
-		*dot = '\0';
-}
-
-char *record_demangle(const char *symbol)
-{
-	bool mangled = strncmp(symbol, "_Z", 2) == 0;
-	/* After '@' comes a symbol version, and after '.' the compiler's tag for a clone. */
-	char *name = strndup(symbol, strcspn(symbol, mangled ? "@." : "@"));
-	int status;
-
-	if (!name)
-		return NULL;
-	char *readable = mangled ? __cxa_demangle(name, NULL, NULL, &status) : NULL;
-	if (readable) {
-		free(name);
-		return readable;
-	}
-	cut_serial_number(name);
-	return name;
 }

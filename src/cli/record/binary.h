@@ -8,7 +8,15 @@
 #include <elfutils/libdwfl.h>
 #include <jansson.h>
 
+#include "cli/record/symbols.h"
 #include "stats/format.h"
+
+/* The functions of the compilation units that were looked into; see source.c. */
+struct record_functions {
+	struct record_function *at;
+	size_t count;
+	json_t *units;
+};
 
 struct record_binary {
 	struct record_binary *next;
@@ -17,12 +25,12 @@ struct record_binary {
 	Dwfl *session;
 	/* NULL if the file is gone or is not the one that ran. Its bias is 0. */
 	Dwfl_Module *module;
-	/* The last symbol found. libdw's search is linear, and arrays of locks are common. */
-	const char *symbol;
-	GElf_Addr symbol_start;
-	GElf_Xword symbol_size;
+	/* Both are read when first needed, since libdw's own searches are linear. */
+	struct record_symbols symbols;
+	struct record_functions functions;
 	/* What each address looked up so far turned out to be; see places.c. */
 	json_t *calls;
+	bool lacks_lines; /* at a site that matters */
 };
 
 struct record_binaries {
@@ -34,11 +42,5 @@ struct record_binaries {
 struct record_binary *record_binary_get(struct record_binaries *binaries,
 					const struct stats_module *module);
 void record_binaries_free(struct record_binaries *binaries);
-
-/* The ELF symbol that contains `address`, and how far into it that is; or NULL. */
-const char *record_binary_symbol(struct record_binary *binary, uint64_t address, uint64_t *offset);
-
-/* The symbol as its source spelt it, in memory that the caller frees; NULL if memory runs out. */
-char *record_demangle(const char *symbol);
 
 #endif

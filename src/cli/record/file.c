@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #include "cli/base/input.h"
+#include "cli/base/memory.h"
 
 enum {
 	/* Far above what the library writes; bounds what a damaged header can make us allocate. */
@@ -25,11 +26,37 @@ static const char truncated[] = "the record is truncated";
 static const char damaged[] = "the record is damaged";
 
 static const size_t entry_sizes[STATS_TABLES] = {
-	[STATS_LOCKS] = sizeof(struct stats_lock),     [STATS_COUNTS] = sizeof(uint64_t),
-	[STATS_HOLDS] = sizeof(struct stats_times),    [STATS_WAITS] = sizeof(struct stats_waits),
-	[STATS_SITES] = sizeof(struct stats_site),     [STATS_STACKS] = sizeof(struct stats_stack),
+	[STATS_LOCKS] = sizeof(struct stats_lock),
+	[STATS_COUNTS] = sizeof(uint64_t),
+	[STATS_HOLDS] = sizeof(struct stats_times),
+	[STATS_WAITS] = sizeof(struct stats_waits),
+	[STATS_SITES] = sizeof(struct stats_site),
+	[STATS_STACKS] = sizeof(struct stats_stack),
 	[STATS_MODULES] = sizeof(struct stats_module),
+	[STATS_HOLDERS] = sizeof(struct stats_holder),
+	[STATS_THREADS] = sizeof(struct stats_thread),
 };
+
+/* How version 1 differs. */
+enum {
+	V1_TABLES = 7,
+	V1_STRIPES = 16,
+	V1_LOCK_SIZE = 32,
+	V1_STACK_SIZE = 96,
+	V1_COMMAND_AT = 176,
+};
+
+static size_t stored_size(const struct stats_header *header, enum stats_table_id id)
+{
+	if (header->version == 1 && (id == STATS_LOCKS || id == STATS_STACKS))
+		return id == STATS_LOCKS ? V1_LOCK_SIZE : V1_STACK_SIZE;
+	return entry_sizes[id];
+}
+
+static uint64_t stripes_in(const struct stats_header *header)
+{
+	return header->version == 1 ? V1_STRIPES : STATS_STRIPES;
+}
 
 int record_open_regular(const char *path)
 {
@@ -54,8 +81,21 @@ static const char *read_exactly(int fd, void *into, size_t size, uint64_t offset
 	return (size_t)got == size ? NULL : truncated;
 }
 
-static const char *read_header(struct stats_header *header, int fd)
+static const char *take_command(struct record_file *file)
 {
+	struct stats_header *header = &file->header;
+	size_t at = header->version == 1 ? V1_COMMAND_AT : offsetof(struct stats_header, command);
+
+	if (header->command_size > sizeof(*header) - at)
+		return damaged;
+	memcpy(file->command, (char *)header + at, header->command_size);
+	memset((char *)header + at, 0, sizeof(*header) - at);
+	return NULL;
+}
+
+static const char *read_header(struct record_file *file, int fd)
+{
+	struct stats_header *header = &file->header;
 	ssize_t got = pread(fd, header, sizeof(*header), 0);
 	struct stat status;
 
@@ -70,16 +110,14 @@ static const char *read_header(struct stats_header *header, int fd)
 		return "the record's format is newer than this aqsshim reads; upgrade aqsshim";
 	if ((size_t)got < sizeof(*header) || header->file_size > (uint64_t)status.st_size)
 		return truncated;
-	if (header->version == 0 || header->command_size > sizeof(header->command))
-		return damaged;
-	return NULL;
+	return header->version == 0 ? damaged : take_command(file);
 }
 
 static bool table_fits(const struct stats_header *header, enum stats_table_id id, uint32_t used)
 {
 	const struct stats_table *table = &header->tables[id];
-	uint64_t rows = id == STATS_COUNTS ? STATS_STRIPES : 1;
-	uint64_t bytes = rows * table->capacity * entry_sizes[id];
+	uint64_t rows = id == STATS_COUNTS ? stripes_in(header) : 1;
+	uint64_t bytes = rows * table->capacity * stored_size(header, id);
 
 	return used <= table->capacity && bytes <= MAX_TABLE_BYTES &&
 	       table->offset >= sizeof(*header) && table->offset <= header->file_size &&
@@ -96,13 +134,28 @@ static const char *sum_stripes(struct record_file *file, int fd)
 
 	if (!row)
 		return strerror(ENOMEM);
-	for (uint64_t stripe = 0; stripe < STATS_STRIPES && !problem; stripe++) {
+	for (uint64_t stripe = 0; stripe < stripes_in(&file->header) && !problem; stripe++) {
 		problem = read_exactly(fd, row, size * sizeof(*row),
 				       table->offset + stripe * table->capacity * sizeof(*row));
 		for (size_t i = 0; i < size; i++)
 			sums[i] += row[i];
 	}
 	free(row);
+	return problem;
+}
+
+static const char *read_entries(const struct record_file *file, int fd, enum stats_table_id id,
+				char *into)
+{
+	size_t stored = stored_size(&file->header, id);
+	size_t size = entry_sizes[id];
+	const char *problem =
+		read_exactly(fd, into, file->sizes[id] * stored, file->header.tables[id].offset);
+
+	for (size_t i = file->sizes[id]; stored < size && i-- > 0;) {
+		memmove(into + i * size, into + i * stored, stored);
+		memset(into + i * size + stored, 0, size - stored);
+	}
 	return problem;
 }
 
@@ -124,8 +177,32 @@ static const char *read_table(struct record_file *file, int fd, enum stats_table
 	file->sizes[id] = used;
 	if (id == STATS_COUNTS)
 		return sum_stripes(file, fd);
-	return read_exactly(fd, file->tables[id], used * entry_sizes[id],
-			    file->header.tables[id].offset);
+	return read_entries(file, fd, id, file->tables[id]);
+}
+
+/*
+ * A running process's threads are copied at different moments, which could show a cycle that never
+ * was. A wait that is the same in a second copy lasted from one to the other, and so did the
+ * waiter's holds. Any other is forgotten.
+ */
+static const char *confirm_waits(struct record_file *file, int fd)
+{
+	struct stats_thread *threads = file->tables[STATS_THREADS];
+	uint32_t size = file->sizes[STATS_THREADS];
+	struct stats_thread *again = allocated(calloc(size + 1, sizeof(*again)));
+	const char *problem =
+		size > 0 ? read_entries(file, fd, STATS_THREADS, (char *)again) : NULL;
+
+	for (uint32_t i = 1; i < size; i++) {
+		bool same = threads[i].wait.address == again[i].wait.address &&
+			    threads[i].wait.since_ns == again[i].wait.since_ns;
+
+		memcpy(&threads[i], &again[i], sizeof(*again));
+		if (!same)
+			threads[i].wait.address = 0;
+	}
+	free(again);
+	return problem;
 }
 
 static const char *check_locks(const struct record_file *file)
@@ -139,12 +216,17 @@ static const char *check_locks(const struct record_file *file)
 }
 
 /* The fields are atomic for the writer's sake only. */
-static void add_part(struct stats_waits *whole, const struct stats_waits *part)
+void record_times_add(struct stats_times *whole, const struct stats_times *part)
 {
-	whole->times.count += part->times.count;
-	whole->times.total_ns += part->times.total_ns;
-	if (part->times.max_ns > whole->times.max_ns)
-		whole->times.max_ns = part->times.max_ns;
+	whole->count += part->count;
+	whole->total_ns += part->total_ns;
+	if (part->max_ns > whole->max_ns)
+		whole->max_ns = part->max_ns;
+}
+
+void record_waits_add(struct stats_waits *whole, const struct stats_waits *part)
+{
+	record_times_add(&whole->times, &part->times);
 	whole->parks += part->parks;
 	whole->transfers += part->transfers;
 	whole->timeouts += part->timeouts;
@@ -162,7 +244,7 @@ static const char *join_waits(struct record_file *file)
 		if (whole >= number)
 			return damaged;
 		if (whole != 0)
-			add_part(&waits[whole], &waits[number]);
+			record_waits_add(&waits[whole], &waits[number]);
 	}
 	return NULL;
 }
@@ -175,15 +257,38 @@ static bool is_locked(int fd)
 	return fcntl(fd, F_OFD_GETLK, &whole) == 0 && whole.l_type != F_UNLCK;
 }
 
+bool record_is_running(const char *path)
+{
+	int fd = record_open_regular(path);
+	bool running = fd >= 0 && is_locked(fd);
+
+	if (fd >= 0)
+		close(fd);
+	return running;
+}
+
+uint64_t record_now(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return stats_timespec_ns(&now);
+}
+
 static const char *read_record(struct record_file *file, int fd)
 {
 	/* Read-ahead would fill a running process's page cache with the file's holes. */
 	posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
 	file->running = is_locked(fd);
 
-	const char *problem = read_header(&file->header, fd);
-	for (enum stats_table_id id = 0; id < STATS_TABLES && !problem; id++)
+	const char *problem = read_header(file, fd);
+	unsigned tables = file->header.version == 1 ? V1_TABLES : STATS_TABLES;
+
+	for (enum stats_table_id id = 0; id < tables && !problem; id++)
 		problem = read_table(file, fd, id);
+	if (!problem && file->running)
+		problem = confirm_waits(file, fd);
+	file->read_ns = record_now();
 	if (!problem)
 		problem = join_waits(file);
 	return problem ? problem : check_locks(file);
@@ -232,4 +337,22 @@ uint64_t record_file_acquisitions(const struct record_file *file, uint32_t numbe
 	const uint64_t *sums = file->tables[STATS_COUNTS];
 
 	return number < file->sizes[STATS_COUNTS] ? sums[number] : 0;
+}
+
+uint32_t record_depth_of(const struct stats_thread *thread)
+{
+	uint32_t depth = (uint32_t)thread->level;
+
+	return depth < STATS_MAX_HELD ? depth : STATS_MAX_HELD;
+}
+
+struct stats_holder record_hold_of(const struct stats_thread *thread, uint32_t position)
+{
+	const struct stats_held *held = &thread->held[position];
+
+	return (struct stats_holder){
+		.released = thread->wait.address != 0 ? thread->wait.stack : 0,
+		.taken = {{held->calls[0], held->calls[1]}},
+		.shared = (held->lock & STATS_HELD_SHARED) != 0,
+	};
 }

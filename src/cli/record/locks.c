@@ -8,8 +8,8 @@
 #include <stdlib.h>
 
 #include "cli/base/document.h"
+#include "cli/record/holders.h"
 #include "cli/record/record.h"
-#include "cli/record/sites.h"
 #include "cli/record/values.h"
 
 static const char *const kind_names[] = {
@@ -87,92 +87,110 @@ static void add_holds(json_t *lock, const struct stats_times *holds)
 	record_add(lock, "hold_max_ns", holds->max_ns);
 }
 
-static json_t *identify(const struct record_places *places, const struct stats_lock *entry,
+static json_t *identify(const struct record_places *places, const struct record_row *row,
 			size_t process)
 {
-	json_t *first_use = record_site_of(places, entry->first_use);
-	json_t *variable = record_variable_at(places, entry->place);
-	uint32_t kind = entry->kind;
+	const struct stats_lock *entry = row->first;
+	json_t *first_use = record_site_of(places, record_stack_at(places, row->first_use), false);
+	json_t *variable = record_variable_at(places, entry->place, true);
+	json_t *made_at =
+		entry->origin.flags & STATS_BY_INIT
+			? record_site_of(places, record_stack_at(places, entry->origin.stack),
+					 false)
+			: json_null();
 
-	return json_pack("{so ss ss sb si sI so sb so}", "name",
+	return json_pack("{so ss sO ss sb ss si sI so sb so so}", "name",
 			 variable ? variable : json_incref(json_object_get(first_use, "text")),
-			 "named_by", variable ? "symbol" : "first_use", "kind", kind_names[kind],
-			 "idle", stats_kind_is_idle(kind), "pid", places->file->header.pid,
-			 "process", record_figure(process), "address",
+			 "named_by", variable ? "symbol" : "first_use", "label", row->label, "kind",
+			 kind_names[entry->kind], "idle", true, "use", row->use, "pid",
+			 places->file->header.pid, "process", record_figure(process), "address",
 			 record_format("0x%" PRIx64, entry->address), "partial",
-			 entry->partial != 0, "first_use", first_use);
+			 entry->partial != 0, "first_use", first_use, "made_at", made_at);
 }
 
-/* A run of the site table. */
-struct site_run {
-	const struct stats_site *first;
-	size_t count;
-};
-
-static void add_figures(json_t *lock, const struct record_places *places, uint32_t number,
-			struct site_run sites)
+static void add_figures(struct record_rows *rows, struct record_row *row)
 {
-	static const struct stats_waits no_waits;
-	const struct record_file *file = places->file;
-	const struct stats_lock *entry = record_file_entry(file, STATS_LOCKS, number);
-	const struct stats_waits *waits = record_file_entry(file, STATS_WAITS, entry->waits);
+	const struct record_file *file = rows->places->file;
+	struct record_sites sites = record_sites_begin(rows->places);
+	struct stats_waits all = {0};
+	struct stats_times holds = {0};
 
-	if (!waits)
-		waits = &no_waits;
-	record_add(lock, "acquisitions", record_file_acquisitions(file, number));
-	add_waits(lock, waits);
-	add_holds(lock, record_file_entry(file, STATS_HOLDS, number));
-	json_object_set_new(lock, "sites",
-			    record_sites(places, sites.first, sites.count, &waits->times));
-}
+	record_add(row->lock, "count", row->instances > 0 ? row->instances : 1);
+	for (uint32_t number = row->members; number != 0; number = rows->entries[number].next) {
+		const struct record_entry *member = &rows->entries[number];
+		const struct stats_lock *entry = record_file_at(file, STATS_LOCKS, number);
+		const struct stats_waits *waits =
+			record_file_entry(file, STATS_WAITS, entry->waits);
 
-/* Entries that nothing was counted in, which a lost race leaves, go with "no lock". */
-static uint32_t owner_of(const struct stats_site *site)
-{
-	return site->long_waits.count > 0 || site->samples.count > 0 ? site->lock : 0;
-}
-
-static int by_owner(const void *a, const void *b)
-{
-	return (owner_of(a) > owner_of(b)) - (owner_of(a) < owner_of(b));
-}
-
-/* Takes the run of lock `number` off the front of the sorted sites. */
-static struct site_run take_run(struct site_run *rest, uint32_t number)
-{
-	while (rest->count > 0 && owner_of(rest->first) < number)
-		*rest = (struct site_run){rest->first + 1, rest->count - 1};
-
-	struct site_run run = {rest->first, 0};
-	while (run.count < rest->count && owner_of(&run.first[run.count]) == number)
-		run.count++;
-	return run;
-}
-
-bool record_append_locks(json_t *locks, struct record_file *file, size_t process,
-			 struct record_binaries *binaries)
-{
-	const struct record_places places = {file, binaries};
-	struct site_run rest = {file->tables[STATS_SITES], file->sizes[STATS_SITES]};
-
-	if (rest.count > 0)
-		qsort(file->tables[STATS_SITES], rest.count, sizeof(*rest.first), by_owner);
-	for (uint32_t number = 1; number < file->sizes[STATS_LOCKS]; number++) {
-		const struct stats_lock *entry = record_file_entry(file, STATS_LOCKS, number);
-		if (entry->kind == 0)
-			continue;
-
-		json_t *lock = identify(&places, entry, process);
-		if (json_array_append_new(locks, lock) != 0)
-			return false;
-		add_figures(lock, &places, number, take_run(&rest, number));
+		record_add(row->lock, "acquisitions", record_file_acquisitions(file, number));
+		record_times_add(&holds, record_file_at(file, STATS_HOLDS, number));
+		if (waits) {
+			record_waits_add(&all, waits);
+			record_sites_share(&sites, member->sites, member->site_count,
+					   &waits->times);
+		}
 	}
-	return true;
+	add_waits(row->lock, &all);
+	add_holds(row->lock, &holds);
+	record_add(row->lock, "waiting", 0);
+	record_add(row->lock, "waiting_ns", 0);
+	member_set(row->lock, "sites", record_sites_end(&sites));
+}
+
+/* Those who share a lock wait in the one function that takes it. A pool's workers and master don't.
+ */
+static bool is_waited_for_in_one_place(const json_t *lock)
+{
+	const json_t *site = json_array_get(json_object_get(lock, "sites"), 0);
+
+	return member_number(site, "waits") >= 0.9 * member_number(lock, "contended");
+}
+
+void record_describe_locks(struct record_rows *rows, size_t process)
+{
+	for (struct record_row *row = rows->rows; row < rows->rows + rows->count; row++) {
+		row->lock = identify(rows->places, row, process);
+		add_figures(rows, row);
+		if (row->first->kind == STATS_COND && member_is(row->lock, "use", "lock") &&
+		    !is_waited_for_in_one_place(row->lock))
+			member_set(row->lock, "use", json_string("unknown"));
+		row->holders = record_sites_begin(rows->places);
+	}
+}
+
+static void add_holders(struct record_rows *rows)
+{
+	const struct record_file *file = rows->places->file;
+
+	for (uint32_t number = 1; number < file->sizes[STATS_HOLDERS]; number++) {
+		const struct stats_holder *holder = record_file_at(file, STATS_HOLDERS, number);
+		struct record_row *row = record_row_of(rows, holder->lock);
+
+		if (row && holder->delays.count > 0 && member_is(row->lock, "use", "lock"))
+			record_holder_add(&row->holders, row->first->kind, holder);
+	}
+}
+
+void record_append_locks(json_t *locks, struct record_rows *rows)
+{
+	add_holders(rows);
+	for (struct record_row *row = rows->rows; row < rows->rows + rows->count; row++) {
+		json_t *lock = row->lock;
+
+		member_set(lock, "idle", json_boolean(!member_is(lock, "use", "lock")));
+		member_set(lock, "holders", record_sites_end(&row->holders));
+		record_holders_limit(json_object_get(lock, "holders"),
+				     record_get(lock, "wait_ns") + record_get(lock, "waiting_ns"));
+		if (rows->places->file->header.version == 1 ||
+		    record_get(lock, "acquisitions") > 0 ||
+		    record_lock_class(lock) != LOCK_NEVER_WAITED)
+			json_array_append(locks, lock);
+	}
 }
 
 enum lock_class record_lock_class(const json_t *lock)
 {
-	if (member_number(lock, "contended") <= 0)
+	if (member_number(lock, "contended") <= 0 && member_number(lock, "waiting") <= 0)
 		return LOCK_NEVER_WAITED;
 	return json_object_get(lock, "idle") == json_true() ? LOCK_IDLE : LOCK_CONTENDED;
 }

@@ -5,14 +5,13 @@
 #ifndef AQS_CLI_RECORD_LOCKS_H
 #define AQS_CLI_RECORD_LOCKS_H
 
-#include "cli/record/places.h"
+#include "cli/record/rows.h"
 
-/*
- * Appends the locks of `file`, which is entry `process` of the document's processes. Reorders the
- * file's sites. Returns false if memory runs out.
- */
-bool record_append_locks(json_t *locks, struct record_file *file, size_t process,
-			 struct record_binaries *binaries);
+/* Gives each row its `lock`, with the waits that have ended. `process` is a position. */
+void record_describe_locks(struct record_rows *rows, size_t process);
+
+/* Completes the rows' locks, and appends those that were used. */
+void record_append_locks(json_t *locks, struct record_rows *rows);
 
 /* Puts the hottest first. */
 void record_rank_locks(json_t *locks);

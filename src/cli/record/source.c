@@ -9,17 +9,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/memory.h"
 #include "cli/record/wrappers.h"
 
-enum {
-	MAX_NESTING = 128,
+struct record_function {
+	Dwarf_Addr start, end;
+	Dwarf_Die die;
 };
 
 /* The function at an address, and then the functions inlined there, outermost first. */
 struct nest {
 	Dwarf_Addr address;
 	Dwarf_Die unit;
-	Dwarf_Die functions[MAX_NESTING];
+	Dwarf_Die contents; /* the same, but with -gsplit-dwarf its part in the .dwo file */
+	Dwarf_Die functions[RECORD_MAX_NESTING];
 	size_t count;
 };
 
@@ -37,31 +40,54 @@ static bool find_unit(Dwfl_Module *module, uint64_t address, struct nest *nest)
 	}
 	if (!unit)
 		return false;
-	nest->unit = *unit;
+	nest->unit = nest->contents = *unit;
+
+	Dwarf_Die split;
+	uint8_t type;
+	if (dwarf_cu_info(unit->cu, NULL, &type, NULL, &split, NULL, NULL, NULL) == 0 &&
+	    type == DW_UT_skeleton && split.addr)
+		nest->contents = split;
 	nest->address = address - bias;
 	return true;
 }
 
-static int take_if_at_address(Dwarf_Die *function, void *context)
+static int list_function(Dwarf_Die *die, void *context)
 {
-	struct nest *nest = context;
+	struct record_functions *functions = context;
+	struct record_function function = {.die = *die};
+	Dwarf_Addr base;
 
-	if (dwarf_haspc(function, nest->address) != 1)
-		return DWARF_CB_OK;
-	nest->functions[nest->count++] = *function;
-	return DWARF_CB_ABORT;
+	for (ptrdiff_t at = 0;
+	     (at = dwarf_ranges(die, at, &base, &function.start, &function.end)) > 0;) {
+		if ((functions->count & (functions->count - 1)) == 0)
+			functions->at = allocated(reallocarray(
+				functions->at, 2 * functions->count + 1, sizeof(function)));
+		functions->at[functions->count++] = function;
+	}
+	return DWARF_CB_OK;
 }
 
 /* dwarf_getscopes() would miss functions that are defined inside a namespace or a class. */
-static void find_functions(struct nest *nest)
+static void find_functions(struct record_functions *functions, struct nest *nest)
 {
-	dwarf_getfuncs(&nest->unit, take_if_at_address, nest, 0);
+	char key[sizeof("0xffffffffffffffff")];
+
+	snprintf(key, sizeof(key), "%p", nest->unit.addr);
+	if (!json_object_get(functions->units, key)) {
+		json_object_set_new(functions->units, key, json_true());
+		dwarf_getfuncs(&nest->contents, list_function, functions, 0);
+	}
+	/* Those that the linker threw away are at 0. */
+	for (size_t i = functions->count; i-- > 0 && nest->count == 0;)
+		if (functions->at[i].start != 0 && functions->at[i].start <= nest->address &&
+		    nest->address < functions->at[i].end)
+			nest->functions[nest->count++] = functions->at[i].die;
 	if (nest->count == 0)
 		return;
 
 	Dwarf_Die scope;
 	int status = dwarf_child(&nest->functions[0], &scope);
-	while (status == 0 && nest->count < MAX_NESTING) {
+	while (status == 0 && nest->count < RECORD_MAX_NESTING) {
 		if (dwarf_haspc(&scope, nest->address) != 1) {
 			status = dwarf_siblingof(&scope, &scope);
 			continue;
@@ -93,7 +119,7 @@ static char *qualified_name(Dwarf_Die function)
 	char *name = own_name ? strdup(own_name) : NULL;
 	Dwarf_Die *scopes = NULL;
 
-	for (int hops = 0; hops < MAX_NESTING; hops++)
+	for (int hops = 0; hops < RECORD_MAX_NESTING; hops++)
 		if (!follow(&function, DW_AT_abstract_origin) &&
 		    !follow(&function, DW_AT_specification))
 			break;
@@ -136,15 +162,13 @@ static void name_function(struct record_source *source, Dwarf_Die *function, con
 	}
 }
 
-static void move_to_caller(struct record_source *source, Dwarf_Die *unit, Dwarf_Die *inlined)
+static void find_call(struct record_source *source, Dwarf_Die *unit, Dwarf_Die *inlined)
 {
 	Dwarf_Attribute attribute;
 	Dwarf_Files *files;
 	Dwarf_Word file;
 	Dwarf_Word line;
 
-	free(source->function);
-	*source = (struct record_source){0};
 	if (dwarf_formudata(dwarf_attr(inlined, DW_AT_call_file, &attribute), &file) == 0 &&
 	    dwarf_formudata(dwarf_attr(inlined, DW_AT_call_line, &attribute), &line) == 0 &&
 	    dwarf_getsrcfiles(unit, &files, NULL) == 0) {
@@ -153,27 +177,36 @@ static void move_to_caller(struct record_source *source, Dwarf_Die *unit, Dwarf_
 	}
 }
 
-struct record_source record_source_at(struct record_binary *binary, uint64_t address)
+size_t record_sources_at(struct record_binary *binary, uint64_t address,
+			 struct record_source sources[RECORD_MAX_NESTING])
 {
-	struct record_source source = {0};
 	struct nest nest = {0};
 	uint64_t offset;
-	const char *symbol = record_binary_symbol(binary, address, &offset);
+	const char *symbol = record_symbol_at(&binary->symbols, address, &offset);
 
-	if (binary->module && find_unit(binary->module, address, &nest)) {
+	sources[0] = (struct record_source){0};
+	/* The runtime is at the root of every stack, and its lines are not worth their loading. */
+	if (binary->module && !record_is_runtime(binary->base_name) &&
+	    find_unit(binary->module, address, &nest)) {
 		Dwarf_Line *line = dwarf_getsrc_die(&nest.unit, nest.address);
 
-		if (line && dwarf_lineno(line, &source.line) == 0)
-			source.file = dwarf_linesrc(line, NULL, NULL);
-		find_functions(&nest);
+		if (line && dwarf_lineno(line, &sources[0].line) == 0)
+			sources[0].file = dwarf_linesrc(line, NULL, NULL);
+		find_functions(&binary->functions, &nest);
 	}
-	if (nest.count == 0 && symbol)
-		name_from_symbol(&source, symbol);
-	for (size_t i = nest.count; i-- > 0;) {
-		name_function(&source, &nest.functions[i], i == 0 ? symbol : NULL);
-		if (!source.is_wrapper || i == 0)
-			break;
-		move_to_caller(&source, &nest.unit, &nest.functions[i]);
+	if (nest.count == 0) {
+		if (symbol)
+			name_from_symbol(&sources[0], symbol);
+		return 1;
 	}
-	return source;
+	for (size_t i = 0; i < nest.count; i++) {
+		Dwarf_Die *function = &nest.functions[nest.count - 1 - i];
+
+		if (i > 0) {
+			sources[i] = (struct record_source){0};
+			find_call(&sources[i], &nest.unit, function + 1);
+		}
+		name_function(&sources[i], function, function == nest.functions ? symbol : NULL);
+	}
+	return nest.count;
 }

@@ -16,10 +16,15 @@ struct record_source {
 	bool is_wrapper;
 };
 
+enum {
+	RECORD_MAX_NESTING = 128
+};
+
 /*
- * Of the functions inlined into one another at `address`, describes the innermost that is not a
- * lock wrapper, or the outermost if all are.
+ * Describes the functions that are inlined into one another at `address`, innermost first, and
+ * returns how many they are: at least one.
  */
-struct record_source record_source_at(struct record_binary *binary, uint64_t address);
+size_t record_sources_at(struct record_binary *binary, uint64_t address,
+			 struct record_source sources[RECORD_MAX_NESTING]);
 
 #endif

@@ -45,6 +45,11 @@ void record_add(json_t *object, const char *key, uint64_t amount)
 	json_object_set_new(object, key, json_integer(record_figure(sum)));
 }
 
+void record_raise(json_t *object, const char *key, uint64_t figure)
+{
+	record_add(object, key, record_gain(figure, record_get(object, key)));
+}
+
 struct ranked {
 	json_t *value;
 	size_t position;

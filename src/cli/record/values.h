@@ -17,11 +17,20 @@ __attribute__((format(printf, 1, 2))) json_t *record_format(const char *format, 
 /* JSON's integers are signed, so larger figures are cut to the largest. */
 json_int_t record_figure(uint64_t figure);
 
+/* The difference, or 0 if it would be negative. */
+static inline uint64_t record_gain(uint64_t now, uint64_t before)
+{
+	return now > before ? now - before : 0;
+}
+
 /* The integer under `key`, or 0. */
 uint64_t record_get(const json_t *object, const char *key);
 
 /* Adds to the integer under `key`, creating it if need be. */
 void record_add(json_t *object, const char *key, uint64_t amount);
+
+/* Raises the integer under `key` to `figure`, creating it if need be. */
+void record_raise(json_t *object, const char *key, uint64_t figure);
 
 /* Sorts an array; values that compare equal keep their order. */
 void record_sort(json_t *array, int (*compare)(const json_t *, const json_t *));

@@ -13,8 +13,8 @@ static const char *const standard[] = {
 	/* Anything in namespace std, be it libstdc++'s or libc++'s. */
 	"std::*", "_ZSt*", "_ZNSt*", "_ZNKSt*", "_ZZSt*", "_ZZNSt*",
 	/* What libstdc++ and Boost put between their classes and pthreads. */
-	"__gnu_cxx::*", "_ZN9__gnu_cxx*", "__gthread_*", "_ZL[0-9][0-9]__gthread_*",
-	"_ZN5boost5posix*", NULL};
+	"__gnu_cxx::*", "_ZN9__gnu_cxx*", "__gthread_*", "_Z[0-9][0-9]__gthread_*",
+	"_ZL[0-9][0-9]__gthread_*", "_ZN5boost5posix*", NULL};
 
 /* These call the program back. Without debug information, code inlined into them has their name. */
 static const char *const trampolines[] = {"*_M_run*", "*_M_invoke*", "*__thread_proxy*", NULL};
@@ -26,6 +26,27 @@ static const char *const lock_classes[] = {
 	"condition_variable*", "*Semaphore",  NULL};
 static const char *const lock_methods[] = {"lock",      "*Lock*",      "lock_*", "*_lock*",
 					   "*[Ww]ait*", "[Aa]cquire*", NULL};
+
+/* What C libraries call their own versions of the pthread functions. */
+static const char *const lock_functions[] = {"*mutex_lock",
+					     "*mutex_trylock",
+					     "*mutex_timedlock",
+					     "*mutex_init",
+					     "*mutex_new",
+					     "*mutex_create",
+					     "*rwlock_*lock",
+					     "*rwlock_init",
+					     "*cond_wait",
+					     "*cond_timedwait",
+					     "*cond_init",
+					     "*cond_new",
+					     "*cond_create",
+					     "*sem_wait",
+					     "*sem_init",
+					     "PyThread_*_lock*",
+					     NULL};
+
+static const char *const releasers[] = {"*[Uu]nlock*", "*[Rr]elease*", "*::~*", NULL};
 
 static const char *const libraries[] = {"libstdc++.so*", "libc++.so*", NULL};
 
@@ -85,10 +106,20 @@ bool record_is_wrapper(const char *symbol, const char *readable)
 {
 	if (matches(symbol, standard))
 		return !matches(symbol, trampolines);
-	return is_lock_method(readable);
+	return matches(readable, lock_functions) || is_lock_method(readable);
+}
+
+bool record_may_release(const char *readable)
+{
+	return matches(readable, releasers);
 }
 
 bool record_is_wrapper_library(const char *name)
 {
 	return matches(name, libraries);
+}
+
+bool record_is_runtime(const char *name)
+{
+	return record_is_wrapper_library(name) || fnmatch("libc.so*", name, 0) == 0;
 }

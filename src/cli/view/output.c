@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "cli/base/message.h"
 #include "cli/base/protect.h"
@@ -21,7 +22,7 @@ enum {
 	JSON_DIGITS = 15
 };
 
-static const char *const FLAGS[OUTPUT_FILES] = {"--json", "--html", "--markdown"};
+static const char *const FLAGS[OUTPUT_FILES] = {"--json", "--html", "--markdown", "--folded"};
 
 static bool is_stdout(const char *path)
 {
@@ -142,6 +143,8 @@ static bool save(const struct output *output, int option, const struct view *vie
 		json_dumpf(document, file.stream,
 			   JSON_INDENT(2) | JSON_REAL_PRECISION(JSON_DIGITS));
 		putc('\n', file.stream);
+	} else if (option == OUTPUT_FOLDED) {
+		output->fold(file.stream, document);
 	} else {
 		struct page page = page_for(output, file.stream, option == OUTPUT_HTML);
 
@@ -160,6 +163,8 @@ bool output_write(const struct output *output, const struct view *view, const js
 	for (int i = 0; i < OUTPUT_FILES; i++)
 		saved &= save(output, OUTPUT_JSON + i, view, document);
 	page.color = page_wants_color(terminal);
+	page.width = page_width(terminal);
+	page.wrap = isatty(fileno(terminal));
 	if (terminal != stdout || !output_takes_stdout(output))
 		view->show(&page, document);
 	return saved;

@@ -14,6 +14,7 @@ enum {
 	OUTPUT_JSON = 256,
 	OUTPUT_HTML,
 	OUTPUT_MARKDOWN,
+	OUTPUT_FOLDED,
 	OUTPUT_TOP,
 	OUTPUT_OPTIONS_END,
 	OUTPUT_FILES = OUTPUT_TOP - OUTPUT_JSON
@@ -22,7 +23,8 @@ enum {
 struct output {
 	const char *files[OUTPUT_FILES]; /* by option: a path, "-" for stdout, or NULL */
 	const char *subcommand;
-	unsigned top; /* 0 for the default */
+	unsigned top;                                    /* 0 for the default */
+	void (*fold)(FILE *out, const json_t *document); /* where --folded is an option */
 };
 
 /* The end of a subcommand's table of options, and their help. */
@@ -40,6 +42,10 @@ struct output {
 	"      --markdown FILE     save the report as Markdown, to paste into a bug\n" \
 	"      --top N             locks to show in each list (default: 10; 50 in HTML)\n" \
 	"  -h, --help              show this help\n"
+/* For the subcommands that show a profile. */
+#define OUTPUT_FOLDED_OPTION {"folded", required_argument, NULL, OUTPUT_FOLDED}
+#define OUTPUT_FOLDED_HELP \
+	"      --folded FILE       save the stacks that waited, for a flame graph\n"
 /* clang-format on */
 
 void output_option(struct output *output, const struct options *options, int option);

@@ -5,13 +5,22 @@
  */
 #include "cli/view/page.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "cli/base/text.h"
 #include "cli/view/markdown.h"
+#include "cli/view/names.h"
 #include "cli/view/style.h"
+
+enum {
+	USUAL_WIDTH = 100,
+	LEAST_WIDTH = 56,
+	LEAST_NAME_WIDTH = 30
+};
 
 static const struct {
 	const char *ansi;
@@ -29,6 +38,20 @@ bool page_wants_color(FILE *out)
 
 	return isatty(fileno(out)) && !(refusal && *refusal) && terminal &&
 	       strcmp(terminal, "dumb") != 0;
+}
+
+size_t page_width(FILE *out)
+{
+	const char *columns = getenv("COLUMNS");
+	long width = columns ? strtol(columns, NULL, 10) : 0;
+	struct winsize size;
+
+	if (width <= 0 && (ioctl(fileno(out), TIOCGWINSZ, &size) == 0 ||
+			   ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0))
+		width = size.ws_col;
+	if (width <= 0)
+		return USUAL_WIDTH;
+	return width > LEAST_WIDTH ? (size_t)width : LEAST_WIDTH;
 }
 
 static void put_html(FILE *out, const char *text)
@@ -61,6 +84,29 @@ void page_span(struct page *page, enum tone tone, const char *text)
 	free(printable);
 }
 
+/* Breaks at spaces where it can, and indents the lines that follow. */
+static void put_wrapped(struct page *page, enum tone tone, const char *text)
+{
+	char *printable = text_printable(text);
+	char *rest = printable;
+	int indent = page->indent;
+
+	do {
+		size_t length = name_bytes(rest, page->width - (size_t)indent);
+		char *space = rest[length] ? memrchr(rest, ' ', length + 1) : NULL;
+		char *end = space && space > rest + strspn(rest, " ") ? space : rest + length;
+		char *line = text_format("%.*s", (int)(end - rest), rest);
+
+		fprintf(page->out, "%*s", indent, "");
+		page_span(page, tone, line);
+		putc('\n', page->out);
+		free(line);
+		rest = end + strspn(end, " ");
+		indent = page->indent + 2;
+	} while (*rest);
+	free(printable);
+}
+
 /* A line of the terminal, or an element named `tag`. */
 static void put_block(struct page *page, const char *tag, enum tone tone, const char *text)
 {
@@ -68,8 +114,12 @@ static void put_block(struct page *page, const char *tag, enum tone tone, const 
 		markdown_block(page->out, tag, text);
 		return;
 	}
+	if (page->wrap && page->width) {
+		put_wrapped(page, tone, text);
+		return;
+	}
 	if (page->html)
-		fprintf(page->out, "<%s>", tag);
+		fprintf(page->out, "<%s%s>", tag, page->indent > 2 ? " class=\"detail\"" : "");
 	else
 		fprintf(page->out, "%*s", page->indent, "");
 	page_span(page, tone, text);
@@ -137,6 +187,30 @@ void page_line(struct page *page, enum tone tone, const char *pattern, ...)
 	va_start(arguments, pattern);
 	format_block(page, "p", tone, pattern, arguments);
 	va_end(arguments);
+}
+
+static char *fitted(const struct page *page, const char *name, size_t taken)
+{
+	size_t room =
+		page->width > taken + LEAST_NAME_WIDTH ? page->width - taken : LEAST_NAME_WIDTH;
+	char *printable = text_printable(name);
+	char *result = name_shorten(printable, page->width ? room : SIZE_MAX);
+
+	free(printable);
+	return result;
+}
+
+void page_named(struct page *page, enum tone tone, const char *lead, const char *name)
+{
+	char *text = fitted(page, name, (size_t)page->indent + text_width(lead));
+
+	page_line(page, tone, "%s%s", lead, text);
+	free(text);
+}
+
+char *page_name(const struct page *page, const char *name)
+{
+	return fitted(page, name, page->width / 4);
 }
 
 void page_banner(struct page *page, enum tone tone, const char *text)

@@ -51,6 +51,14 @@ static const char STYLE_SHEET[] =
 	".s0{color:var(--s0)}.s1{color:var(--s1)}.s2{color:var(--s2)}.s3{color:var(--s3)}\n"
 	".mark{fill:currentColor}.stroke{stroke:currentColor;stroke-width:2}\n"
 	".mean{stroke:currentColor;stroke-dasharray:4 3}\n"
+	"section .detail{margin:.2rem 0}.detail{margin-left:1.5rem}\n"
+	".flame{margin:.5rem 0}.flame div{display:flex;min-width:0;align-items:flex-end}\n"
+	".flame div:has(>b){flex:none;flex-direction:column-reverse;align-items:stretch}\n"
+	".flame b{font:12px/20px system-ui,sans-serif;color:#111;text-indent:4px;cursor:zoom-in;"
+	"background:hsl(var(--hue) 85% 72%);box-shadow:inset -1px 1px var(--page);"
+	"white-space:nowrap;overflow:hidden;text-overflow:ellipsis}\n"
+	".flame div:has(>b):focus-within{width:100%!important}\n"
+	".flame div:focus-within>div:has(>b):not(:focus-within){display:none}\n"
 	".key{margin-right:1.2rem;white-space:nowrap}.key:before{content:'\\25cf\\a0'}\n";
 
 #endif

@@ -11,6 +11,12 @@
 #include "cli/base/memory.h"
 #include "cli/base/text.h"
 #include "cli/view/markdown.h"
+#include "cli/view/names.h"
+
+enum {
+	LEAST_NAME_WIDTH = 20,
+	APART_INDENT = 6
+};
 
 void table_add(struct table *table, enum tone tone, const char *text)
 {
@@ -53,6 +59,29 @@ static void write_html(const struct table *table, size_t columns, struct page *p
 	fputs("</table></div>\n", page->out);
 }
 
+/* Only the last column holds names. It gets a line of its own if the others leave it too little. */
+static bool fit_last_column(const struct table *table, size_t columns, const struct page *page,
+			    const size_t *widths)
+{
+	size_t taken = (size_t)page->indent + 2;
+
+	for (size_t i = 0; i + 1 < columns; i++)
+		taken += widths[i] + 2;
+	if (table->columns[columns - 1] != 't' || taken + widths[columns - 1] <= page->width)
+		return false;
+
+	bool apart = taken + LEAST_NAME_WIDTH > page->width;
+
+	taken = apart ? (size_t)page->indent + APART_INDENT : taken;
+	for (size_t i = columns - 1; i < table->count; i += columns) {
+		char *whole = table->cells[i].text;
+
+		table->cells[i].text = name_shorten(whole, page->width - taken);
+		free(whole);
+	}
+	return apart;
+}
+
 static void write_text(const struct table *table, size_t columns, struct page *page)
 {
 	size_t *widths = allocated(calloc(columns, sizeof(*widths)));
@@ -63,12 +92,18 @@ static void write_text(const struct table *table, size_t columns, struct page *p
 		if (text_width(table->cells[i].text) > widths[i % columns])
 			widths[i % columns] = text_width(table->cells[i].text);
 
+	bool apart = page->wrap && fit_last_column(table, columns, page, widths);
+
 	for (size_t i = first; i < table->count; i++) {
 		const struct cell *cell = &table->cells[i];
 		size_t padding = widths[i % columns] - text_width(cell->text);
 		bool right = table->columns[i % columns] == 'n';
 
 		gap = (i % columns ? gap : (size_t)page->indent) + 2 + (right ? padding : 0);
+		if (*cell->text && apart && (i + 1) % columns == 0) {
+			putc('\n', page->out);
+			gap = (size_t)page->indent + APART_INDENT;
+		}
 		if (*cell->text) {
 			fprintf(page->out, "%*s", (int)gap, "");
 			page_span(page, cell->tone, cell->text);

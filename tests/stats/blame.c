@@ -1,0 +1,197 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * blame.c - scenarios in which it is known who keeps whom waiting.
+ */
+#include <errno.h>
+#include <semaphore.h>
+#include <unistd.h>
+
+#include "subject.h"
+
+#define APART __attribute__((noinline))
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
+static pthread_mutex_t *first, *second;
+static pthread_t waiter;
+
+static void pass_mutex(void)
+{
+	lock_times(&mutex, 1);
+}
+
+static APART void hold_briefly(void)
+{
+	CHECK(pthread_mutex_lock(&mutex) == 0);
+	CHECK(pthread_mutex_unlock(&mutex) == 0);
+}
+
+/* Optimised, it has left the stack by the time of its unlock. */
+static APART void hold_long(void)
+{
+	pthread_mutex_lock(&mutex); /* site: long */
+	waiter = start_blocked(pass_mutex);
+	sleep_ms(30);
+	pthread_mutex_unlock(&mutex);
+}
+
+/* One long hold among far more short ones than are sampled. */
+static void rare_hold(void)
+{
+	for (int i = 0; i < 100000; i++)
+		hold_briefly();
+	hold_long();
+	join(waiter);
+}
+
+static void pass_as_writer(void)
+{
+	CHECK(pthread_rwlock_wrlock(&rwlock) == 0 && pthread_rwlock_unlock(&rwlock) == 0);
+}
+
+static void pass_as_reader(void)
+{
+	CHECK(pthread_rwlock_rdlock(&rwlock) == 0 && pthread_rwlock_unlock(&rwlock) == 0);
+}
+
+static void both_sides(void)
+{
+	CHECK(pthread_rwlock_rdlock(&rwlock) == 0); /* site: reading */
+	waiter = start_blocked(pass_as_writer);
+	sleep_ms(30);
+	/* A short read at the end of a long one is not to blame for it. */
+	pass_as_reader();
+	CHECK(pthread_rwlock_unlock(&rwlock) == 0);
+	join(waiter);
+
+	CHECK(pthread_rwlock_wrlock(&rwlock) == 0); /* site: writing */
+	waiter = start_blocked(pass_as_reader);
+	sleep_ms(30);
+	CHECK(pthread_rwlock_unlock(&rwlock) == 0);
+	join(waiter);
+}
+
+static void give_up(void)
+{
+	struct timespec soon = in_ms(CLOCK_REALTIME, 30);
+
+	CHECK(pthread_mutex_timedlock(&mutex, &soon) == ETIMEDOUT);
+}
+
+static void never_released(void)
+{
+	CHECK(pthread_mutex_lock(&mutex) == 0); /* site: kept */
+	run_threads(1, give_up);
+}
+
+/* Nothing in its name says that it is a wrapper. */
+static APART void grab(pthread_mutex_t *which)
+{
+	CHECK(pthread_mutex_lock(which) == 0);
+}
+
+static void pass_first(void)
+{
+	grab(first); /* site: pass-first */
+	CHECK(pthread_mutex_unlock(first) == 0);
+}
+
+static void pass_second(void)
+{
+	grab(second); /* site: pass-second */
+	CHECK(pthread_mutex_unlock(second) == 0);
+}
+
+static void wrapped(void)
+{
+	first = calloc(1, sizeof(*first));
+	second = calloc(1, sizeof(*second));
+	grab(first);  /* site: first */
+	grab(second); /* site: second */
+
+	pthread_t threads[] = {start_blocked(pass_first), start_blocked(pass_second)};
+	CHECK(pthread_mutex_unlock(first) == 0 && pthread_mutex_unlock(second) == 0);
+	join(threads[0]);
+	join(threads[1]);
+}
+
+static sem_t token;
+static pthread_cond_t freed = PTHREAD_COND_INITIALIZER;
+static int taken;
+
+static void use_token(void)
+{
+	for (int i = 0; i < 20; i++) {
+		CHECK(sem_wait(&token) == 0); /* site: token */
+		sleep_ms(1);
+		CHECK(sem_post(&token) == 0);
+		sleep_ms(1);
+	}
+}
+
+static void use_flag(void)
+{
+	for (int i = 0; i < 40; i++) {
+		CHECK(pthread_mutex_lock(&mutex) == 0);
+		while (taken)
+			CHECK(pthread_cond_wait(&freed, &mutex) == 0);
+		taken = 1;
+		CHECK(pthread_mutex_unlock(&mutex) == 0);
+		sleep_ms(2);
+		CHECK(pthread_mutex_lock(&mutex) == 0);
+		taken = 0;
+		CHECK(pthread_cond_signal(&freed) == 0); /* site: flag */
+		CHECK(pthread_mutex_unlock(&mutex) == 0);
+		sleep_ms(1);
+	}
+}
+
+static void home_made_locks(void)
+{
+	CHECK(sem_init(&token, 0, 1) == 0);
+	run_threads(4, use_token);
+	run_threads(4, use_flag);
+}
+
+static sem_t room;
+static pthread_cond_t posted = PTHREAD_COND_INITIALIZER;
+static int jobs;
+
+static void do_job(void)
+{
+	CHECK(pthread_mutex_lock(&mutex) == 0);
+	while (jobs == 0)
+		CHECK(pthread_cond_wait(&posted, &mutex) == 0);
+	jobs--;
+	CHECK(pthread_mutex_unlock(&mutex) == 0);
+}
+
+static void fill_room(void)
+{
+	CHECK(sem_wait(&room) == 0 && sem_wait(&room) == 0);
+}
+
+static void queues(void)
+{
+	CHECK(sem_init(&room, 0, 1) == 0);
+	waiter = start_blocked(fill_room);
+	CHECK(sem_post(&room) == 0);
+	join(waiter);
+	for (int i = 0; i < 10; i++) {
+		waiter = start_blocked(do_job);
+		CHECK(pthread_mutex_lock(&mutex) == 0);
+		jobs++;
+		CHECK(pthread_cond_signal(&posted) == 0 && pthread_mutex_unlock(&mutex) == 0);
+		join(waiter);
+	}
+}
+
+const struct scenario blame_scenarios[] = {
+	{"rare-hold", rare_hold},
+	{"both-sides", both_sides},
+	{"never-released", never_released},
+	{"wrapped", wrapped},
+	{"home-made-locks", home_made_locks},
+	{"queues", queues},
+	{NULL, NULL},
+};
