@@ -115,6 +115,20 @@ static void wrapped(void)
 	join(threads[1]);
 }
 
+static APART void grab_and_hold(void)
+{
+	grab(&mutex); /* site: grab-and-hold */
+	waiter = start_blocked(pass_mutex);
+	pthread_mutex_unlock(&mutex);
+}
+
+/* Optimised, neither the wrapper nor its caller is on the stack at the unlock. */
+static void wrapped_tail_call(void)
+{
+	grab_and_hold();
+	join(waiter);
+}
+
 static sem_t token;
 static pthread_cond_t freed = PTHREAD_COND_INITIALIZER;
 static int taken;
@@ -191,6 +205,7 @@ const struct scenario blame_scenarios[] = {
 	{"both-sides", both_sides},
 	{"never-released", never_released},
 	{"wrapped", wrapped},
+	{"wrapped-tail-call", wrapped_tail_call},
 	{"home-made-locks", home_made_locks},
 	{"queues", queues},
 	{NULL, NULL},

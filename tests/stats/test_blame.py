@@ -46,6 +46,10 @@ class Holders(RecordTest):
             stack = [profile["frames"][n]["function"] for n in site["stacks"][0]["frames"]]
             self.assertEqual(stack[:3], ["grab", f"pass_{tag}", "run_body"])
 
+    def test_wrapper_whose_caller_ends_in_the_unlock(self):
+        (holder,) = self.locks("wrapped-tail-call")["mutex"]["holders"]
+        self.assertEqual(holder["line"], line_of("blame.c", "grab-and-hold"))
+
     def test_wrapper_is_seen_through_without_symbols(self):
         subprocess.run(["objcopy", "--strip-all", SUBJECT, self.folder / "bare"], check=True)
         profile = self.profile("wrapped", mode=self.mode, program=self.folder / "bare")

@@ -77,7 +77,7 @@ static bool read_files(struct recording *recording, struct record_set *set)
 					   error, sizeof(error));
 	if (recording->keep)
 		complain("%s; the records are kept in %s", error, recording->folder);
-	for (size_t i = 0; i < set->count; i++)
+	for (size_t i = 0; i < files.count && !recording->keep; i++)
 		set->files[i].seen_ending_ns =
 			endings_time(recording->endings, basename(files.paths[i]));
 	free_files(&files);

@@ -59,14 +59,23 @@ static struct meeting meet(const struct record_places *places, const struct stat
 	return at;
 }
 
-/* If they meet at the very same call, its callee took the lock and released it by a tail call. */
+/*
+ * If they meet at the very same call, its callee took the lock and released it by a tail call. If
+ * they do not meet, even the caller of the first call has gone, so that call had returned.
+ */
 static void learn_from(const struct record_places *places, const struct stats_holder *holder)
 {
 	struct meeting at = meet(places, holder);
+	json_t *first =
+		record_stack_of_calls(places, (struct stats_calls){{holder->taken.address[0]}});
+	size_t wrappers = at.found && !is_at_one_call(&at) ? at.in_taken : 0;
 
-	if (at.found && !is_at_one_call(&at))
-		for (size_t i = 0; i < at.in_taken; i++)
-			record_frame_wraps(places, json_array_get(at.taken, i));
+	if (!at.found && json_array_size(at.released) > STATS_CALLS &&
+	    json_array_size(at.taken) > json_array_size(first))
+		wrappers = json_array_size(first);
+	for (size_t i = 0; i < wrappers; i++)
+		record_frame_wraps(places, json_array_get(at.taken, i));
+	json_decref(first);
 	json_decref(at.taken);
 }
 
