@@ -231,6 +231,7 @@ int observe_plain_unlock(pthread_mutex_t *mutex)
 		return unlock_slow(mutex);
 	if (caa_unlikely(!aqs_mutex_unlock_fast(as_mutex(mutex))))
 		return plain_unlock_slow(mutex);
-	stats_hold_pop();
+	if (caa_likely(stats_thread_is_listed(stats_memory)))
+		stats_hold_pop();
 	return 0;
 }

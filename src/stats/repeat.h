@@ -15,21 +15,16 @@
 
 #pragma GCC visibility push(hidden)
 
-/* Acquire: pairs with the release in publish(). A fork wipes the slot, and so ends the shortcut. */
-static inline bool stats_repeat_is_for(const struct stats_repeat *repeat, const void *address)
-{
-	return caa_likely(repeat->address == address) &&
-	       caa_likely(atomic_load_explicit(repeat->slot, memory_order_acquire) ==
-			  repeat->filed);
-}
-
 /* Whether a call to lock a marked mutex is such a one. Asked first, it adds nothing to the hold. */
 static inline __attribute__((always_inline)) bool stats_repeat_fits(struct stats_object object,
 								    struct stats_caller caller)
 {
 	struct stats_repeat *repeat = &stats_self.repeat;
 
-	return stats_repeat_is_for(repeat, object.address) &&
+	/* Acquire: pairs with the release in publish(). A fork wipes the slot. */
+	return caa_likely(repeat->address == object.address) &&
+	       caa_likely(atomic_load_explicit(repeat->slot, memory_order_acquire) ==
+			  repeat->filed) &&
 	       caa_likely(repeat->call == caller.address) && caa_likely(repeat->sp == caller.sp) &&
 	       caa_likely(*repeat->above == repeat->found_above) &&
 	       caa_likely(stats_is_marked(object.mark)) &&
@@ -48,12 +43,15 @@ static inline bool stats_repeat_take(struct stats_thread *thread, _Atomic uint64
 	return true;
 }
 
-/* Whether the last hold is such a one, and no waiter has asked about it. */
+/*
+ * Whether the last hold is such a one, and no waiter has asked about it. In a forked child it may
+ * be the parent's, so the caller ends it only if the thread is listed.
+ */
 static inline __attribute__((always_inline)) bool stats_repeat_may_give(const void *address)
 {
 	struct stats_repeat *repeat = &stats_self.repeat;
 
-	return stats_repeat_is_for(repeat, address) &&
+	return caa_likely(repeat->address == address) &&
 	       caa_likely((uint32_t)STATS_GET(stats_self.thread->level) == repeat->depth) &&
 	       caa_likely(STATS_GET(*repeat->want) != STATS_ASKED);
 }
