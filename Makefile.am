@@ -24,6 +24,7 @@ AM_TESTS_ENVIRONMENT = \
 
 include src/core/local.mk
 include preload/local.mk
+include src/libaqs/local.mk
 include src/stats/local.mk
 include docs/local.mk
 include scripts/local.mk
@@ -33,6 +34,7 @@ include tests/unit/local.mk
 include tests/model/local.mk
 endif
 include tests/preload/local.mk
+include tests/libaqs/local.mk
 include tests/programs/local.mk
 include tests/stress/local.mk
 if BUILD_COMMAND

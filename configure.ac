@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 AC_PREREQ([2.69])
-AC_INIT([aqsshim], [0.1.0])
+AC_INIT([aqsshim], [0.2.0])
 AC_CONFIG_SRCDIR([preload/local.mk])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
@@ -51,7 +51,10 @@ AQS_REQUIRE_TARGET([glibc 2.34 or later],
 
 AC_PROG_CXX
 AM_PROG_AR
+# libaqs.a has a rule of its own, and a static preload would be of no use.
 LT_INIT([disable-static])
+AC_CHECK_TOOL([OBJCOPY], [objcopy])
+AS_IF([test -z "$OBJCOPY"], [AC_MSG_ERROR([objcopy is missing (Debian: binutils)])])
 
 # Dependencies. Gather all that are missing, so that one run names them all.
 
@@ -119,7 +122,7 @@ AC_DEFUN([AQS_CHECK_SANITIZER], [
 AQS_CHECK_SANITIZER([ASAN_FLAGS], [-fsanitize=address,undefined -fno-sanitize-recover=all])
 AQS_CHECK_SANITIZER([TSAN_FLAGS], [-fsanitize=thread])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile aqs.pc:src/libaqs/aqs.pc.in])
 AC_OUTPUT
 
 AS_IF([test -n "$command_missing"],

@@ -34,6 +34,16 @@ struct waiter {
 	bool signalled; /* back from a condition, without having been transferred */
 };
 
+static inline bool run_hook(const struct aqs_request *request, uint64_t *state)
+{
+	struct aqs_claim *claim = request->claim;
+
+	if (!claim)
+		return request->policy->try_acquire(state, request->mode);
+	claim->verdict = aqs_demand_apply(claim->demand, state);
+	return claim->verdict != EBUSY;
+}
+
 /* Acquires, and makes the change by the same write. Fails if any of the `blockers` is set. */
 static inline bool try_once(const struct aqs_request *request, uint64_t blockers,
 			    const struct aqs_change *change, uint64_t *state)
@@ -43,7 +53,7 @@ static inline bool try_once(const struct aqs_request *request, uint64_t blockers
 
 	do {
 		*state = aqs_state_decode(policy, word);
-		if ((*state & blockers) || !policy->try_acquire(state, request->mode))
+		if ((*state & blockers) || !run_hook(request, state))
 			return false;
 		*state = aqs_state_uncount(policy, *state, change->uncount);
 		*state = (*state & ~(AQS_WANTED | change->clear)) | change->set;
@@ -157,6 +167,7 @@ static void enqueue(const struct waiter *waiter)
 {
 	const struct aqs_place place = {.key = key_of(waiter->request),
 					.mode = waiter->request->mode,
+					.claim = waiter->request->claim,
 					.rank = aqs_rank(waiter->priority),
 					.in_front = waiter->woken};
 
@@ -252,7 +263,7 @@ static int wait_in_turn(struct waiter *waiter, struct aqs_request *request)
 		if (waiter->woken)
 			arm(waiter);
 		announce(waiter, aqs_signal_bit(request->mode));
-		if (take_in_turn(waiter))
+		if (take_in_turn(waiter) || (request->policy->barging && take(waiter, 0)))
 			return 0;
 
 		int error = aqs_node_await(waiter->node, request, &waiter->patience);
@@ -336,7 +347,8 @@ static void give_way(struct waiter *waiter)
 static int contend(struct waiter *waiter)
 {
 	struct aqs_request *request = waiter->request;
-	bool fair = aqs_in_fair_mode();
+	/* A transferred node is queued already, and has to leave by the queue's rules. */
+	bool fair = aqs_in_fair_mode() && (!request->policy->barging || waiter->node);
 	int error = 0;
 
 	waiter->priority = aqs_os_priority();
@@ -353,7 +365,7 @@ static int contend(struct waiter *waiter)
 
 int aqs_acquire(struct aqs_request *request)
 {
-	if (try_unless(request, aqs_prior_claims(aqs_in_fair_mode())))
+	if (try_unless(request, aqs_prior_claims(aqs_in_fair_mode() && !request->policy->barging)))
 		return 0;
 	/* A call that may not block is a try, and like one ignores the queue. */
 	if (aqs_os_deadline_passed(request->deadline))

@@ -113,6 +113,7 @@ static int unlock_wait_relock(struct waiter *waiter)
 
 	if (error) {
 		abandon(waiter);
+		aqs_discard_node(&waiter->node);
 		return error;
 	}
 	waiter->unlocked = true;

@@ -18,7 +18,7 @@ struct aqs_guard {
 	/* Runs last. With `reacquire`, the core has acquired by then; without, this must. */
 	int (*relock)(void *lock);
 	/* An untimed request for the lock, or NULL if a node cannot be transferred to it.
-	 * With one, `unlock` must not fail. */
+	 * With one, an `unlock` that fails may have cost the lock's queue a wake-up. */
 	struct aqs_request *reacquire;
 };
 

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The core and its policies, less the files that the interleaving explorer replaces.
-core_algorithm_sources = \
+# The core, less the files that the interleaving explorer replaces.
+synchronizer_sources = \
 	src/core/acquire.c \
 	src/core/acquire.h \
 	src/core/condition.c \
 	src/core/condition.h \
+	src/core/demand.c \
+	src/core/demand.h \
 	src/core/gate.c \
 	src/core/gate.h \
 	src/core/hash.h \
@@ -26,7 +28,9 @@ core_algorithm_sources = \
 	src/core/state.h \
 	src/core/sync.h \
 	src/core/table.c \
-	src/core/table.h \
+	src/core/table.h
+# The same with the preload's policies.
+core_algorithm_sources = $(synchronizer_sources) \
 	src/sync/barrier.c \
 	src/sync/barrier.h \
 	src/sync/bias.c \
@@ -45,5 +49,5 @@ core_algorithm_sources = \
 	src/sync/slots.c \
 	src/sync/slots.h \
 	src/sync/word.h
-core_sources = $(core_algorithm_sources) src/core/cancel.c src/core/cancel.h src/core/os.c \
-	src/core/patience.c
+core_system_sources = src/core/cancel.c src/core/cancel.h src/core/os.c src/core/patience.c
+core_sources = $(core_algorithm_sources) $(core_system_sources)

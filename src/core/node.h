@@ -66,7 +66,11 @@ struct aqs_node {
 
 	/* A waiter that never sleeps leaves the second line alone, but for this. */
 	_Alignas(64) union {
-		const struct aqs_request *transfer_to;   /* with MOVABLE; read only under a pin */
+		struct {
+			const struct aqs_request *transfer_to; /* with MOVABLE; read under a pin */
+			aqs_demand_hook *_Atomic hook;         /* these two: see demand.h */
+			_Atomic uint64_t argument;
+		};
 		unsigned char storage[AQS_NODE_STORAGE]; /* of a node lent out as plain memory */
 	};
 	struct aqs_bell bell;

@@ -65,6 +65,11 @@ void aqs_queue_add(struct aqs_node *node, struct aqs_place place)
 	atomic_store_explicit(&node->key, place.key, memory_order_release);
 	atomic_store_explicit(&node->mode, (uint8_t)place.mode, memory_order_release);
 	atomic_store_explicit(&node->rank, (uint8_t)place.rank, memory_order_release);
+	if (place.claim) {
+		atomic_store_explicit(&node->hook, place.claim->demand.hook, memory_order_release);
+		atomic_store_explicit(&node->argument, place.claim->demand.argument,
+				      memory_order_release);
+	}
 	while (!try_add(node, place))
 		continue;
 }

@@ -55,7 +55,8 @@ struct aqs_place {
 	aqs_key key;
 	enum aqs_mode mode;
 	unsigned rank;
-	bool in_front; /* of the others of its rank */
+	bool in_front;                 /* of the others of its rank */
+	const struct aqs_claim *claim; /* may be NULL */
 };
 
 /* Never 0, and of no other bucket's. */

@@ -47,6 +47,10 @@ static void wake_first(const struct aqs_opening *opening, aqs_key key)
 {
 	struct aqs_visit visit;
 
+	if (opening->policy->by_demand) {
+		aqs_demand_wake(opening);
+		return;
+	}
 	/* The swap is made even on a node that is awake: it may be about to look, and sleep again.
 	 */
 	while (aqs_queue_first(&visit, key) &&

@@ -17,6 +17,7 @@ static enum aqs_delivery transfer(struct aqs_node *node, uint64_t *status)
 	const struct aqs_change announce = {.set = aqs_signal_bit(to->mode)};
 	const struct aqs_place place = {.key = aqs_lock_key(to->sync, to->policy, to->mode),
 					.mode = to->mode,
+					.claim = to->claim,
 					.rank = fair ? 0 : AQS_TRANSFER_RANK,
 					.in_front = !fair};
 	struct aqs_opening opening;

@@ -46,6 +46,8 @@ static inline bool aqs_has_room(const struct aqs_request *request)
 {
 	uint64_t state = aqs_state_decode(request->policy, aqs_state_load(request->sync));
 
+	if (request->claim)
+		return aqs_demand_apply(request->claim->demand, &state) != EBUSY;
 	return aqs_state_has_room(request->policy, state, request->mode);
 }
 

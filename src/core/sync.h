@@ -28,6 +28,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "core/demand.h"
 #include "core/os.h"
 
 #pragma GCC visibility push(hidden)
@@ -83,6 +84,14 @@ struct aqs_policy {
 	enum aqs_order order;
 	/* The SIGNAL bits of the modes that it has. */
 	uint8_t modes;
+	/* For libaqs; see demand.h. Its try_acquire says only that there may be room. */
+	bool by_demand;
+	bool barging;
+};
+
+struct aqs_claim {
+	struct aqs_demand demand;
+	int verdict; /* the hook's, at the last try */
 };
 
 /* One attempt to acquire, described by the caller. */
@@ -90,6 +99,7 @@ struct aqs_request {
 	struct aqs_sync *sync;
 	const struct aqs_policy *policy;
 	enum aqs_mode mode;
+	struct aqs_claim *claim;             /* if the policy is by_demand */
 	const _Atomic uint32_t *turns;       /* see aqs_count_turn(); NULL: waiters do not poll */
 	const struct aqs_deadline *deadline; /* valid, or NULL */
 	bool interruptible;                  /* a signal handler ends the wait with EINTR */

@@ -7,7 +7,7 @@ EXTRA_DIST += $(model_tests) tests/model/plants.bash tests/model/replay
 
 # The code under test is compiled for ThreadSanitizer, but linked with the explorer instead of
 # its runtime. Link-time optimisation would put the instrumenting off until the link.
-model_cppflags = $(AM_CPPFLAGS)
+model_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/src/libaqs
 model_cflags = $(AM_CFLAGS) -fsanitize=thread -fno-strict-aliasing
 model_link = $(CC) $(CFLAGS) -fno-lto $(LDFLAGS) \
 	-Wl,--wrap=aqs_pool_get,--wrap=aqs_pool_put,--wrap=aqs_table_view \
@@ -22,12 +22,15 @@ $(model_objects): override CFLAGS += -fno-lto
 explorer_cppflags = $(AM_CPPFLAGS) $(fibers_cppflags) -I$(top_srcdir)/tests/model/explorer
 
 check_LIBRARIES += tests/model/libsubject.a tests/model/libexplorer.a
-tests_model_libsubject_a_SOURCES = $(core_algorithm_sources) \
+tests_model_libsubject_a_SOURCES = $(core_algorithm_sources) $(libaqs_algorithm_sources) \
 	tests/model/scenarios/barrier.c \
 	tests/model/scenarios/common.c \
 	tests/model/scenarios/common.h \
 	tests/model/scenarios/cond.c \
 	tests/model/scenarios/frozen-rwlock.c \
+	tests/model/scenarios/future.c \
+	tests/model/scenarios/latch.c \
+	tests/model/scenarios/libaqs.c \
 	tests/model/scenarios/mutex.c \
 	tests/model/scenarios/pool.c \
 	tests/model/scenarios/queue.c \

@@ -195,3 +195,18 @@ plant 'a key outlives its lock' slots/initialised-again fast 'deadlock|expected'
 
 plant 'a lock is unlisted while it is held' slots/handler-in-unlock fair deadlock \
 	sync/rwlock.c '	give_read(rwlock);' 'aqs_reads_remove(rwlock); give_read(rwlock);'
+
+# libaqs
+
+plant 'a search stops at the first refusal' libaqs/small-passes-large fair deadlock \
+	core/demand.c 'if (!(rest & AQS_MIXED))' 'if (1)'
+
+plant 'an acquire that never queued admits nobody' libaqs/acquires-admit fair deadlock \
+	libaqs/sync.c 'search_from(object, policy, state);' ';'
+
+plant 'a refused wait leaves its node behind' libaqs/transfer-of-a-stranger fair 'deadlock|expected' \
+	core/condition.c $'aqs_discard_node(&waiter->node);\n\t\treturn error;' 'return error;'
+
+plant 'a latch is passed unordered' latch/free-after-wait fair "$race" \
+	libaqs/sync.c '(&object->core.state, memory_order_acquire);' \
+	'(&object->core.state, memory_order_relaxed);'

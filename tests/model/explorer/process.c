@@ -12,8 +12,8 @@
 #define MAP_SIZE (AQS_POOL_RESERVE * sizeof(struct aqs_node))
 
 /* What a free node's neighbours must leave alone. */
-#define PRIVATE_START offsetof(struct aqs_node, storage)
-#define PRIVATE_SIZE  AQS_NODE_STORAGE
+#define PRIVATE_START offsetof(struct aqs_node, transfer_to)
+#define PRIVATE_SIZE  sizeof(void *)
 
 /* One for each thread, so that an address does not depend on the schedule. */
 static _Alignas(64) char mappings[MODEL_THREADS][MAP_SIZE];

@@ -7,6 +7,8 @@
 #include "report.h"
 #include "thread.h"
 
+#define DEADLINE_SECOND 1000
+
 static bool is_asleep(const struct thread *thread)
 {
 	return thread->state == ASLEEP || thread->state == ASLEEP_TIMED || thread->state == NAPPING;
@@ -45,9 +47,15 @@ static void test_cancel(bool cancellable)
 		unwind();
 }
 
+/* Whether this is model_deadline() or a copy, and not one that the core made for a nap. */
+static bool is_scenarios(const struct aqs_deadline *deadline)
+{
+	return deadline && deadline->at.tv_sec == DEADLINE_SECOND;
+}
+
 static int fall_asleep(const void *word, const struct aqs_deadline *deadline, bool cancellable)
 {
-	bool scenarios = deadline == &self->deadline;
+	bool scenarios = is_scenarios(deadline);
 
 	if (scenarios && self->expired)
 		return ETIMEDOUT;
@@ -144,7 +152,7 @@ void aqs_os_futex_wake_all(_Atomic uint32_t *word)
 
 bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
 {
-	if (deadline != &self->deadline)
+	if (!is_scenarios(deadline))
 		return false;
 	if (!self->expired && thread_deviate(2)) {
 		TRACE("finds that its deadline has passed");
@@ -168,7 +176,8 @@ void aqs_os_region_leave(struct aqs_region *region)
 
 const struct aqs_deadline *model_deadline(void)
 {
-	self->deadline = (struct aqs_deadline){.clock = CLOCK_MONOTONIC, .at.tv_sec = 1000};
+	self->deadline =
+		(struct aqs_deadline){.clock = CLOCK_MONOTONIC, .at.tv_sec = DEADLINE_SECOND};
 	self->expired = false;
 	return &self->deadline;
 }
