@@ -52,6 +52,7 @@ static __attribute__((constructor)) void start_up(int argc, char **argv, char **
 		rebind_libc(first);
 	}
 	aqs_os_look_up();
+	aqs_os_count_cpus();
 
 	/* For kernels and emulators that do not wipe memory on fork. */
 	pthread_atfork(NULL, NULL, aqs_forget_identity);

@@ -2,9 +2,9 @@
 /*
  * acquire.c - the one acquire loop.
  *
- *   give way --> compete --> enqueue --> SIGNAL --> try once more --> park
- *                   ^                                                  |
- *                   +---------------------- WOKEN ---------------------+
+ *   give way --> compete --> enqueue --> SIGNAL --> look once more --> park
+ *                   ^                                                   |
+ *                   +---------------------- WOKEN ----------------------+
  *
  * In fair mode nobody competes: a node keeps its place, and only the first tries.
  *
@@ -31,7 +31,6 @@ struct waiter {
 	uint64_t signal; /* the SIGNAL bits that we are on duty to set */
 	uint64_t left;   /* the state as we left it by acquiring */
 	bool woken;
-	bool signalled; /* back from a condition, without having been transferred */
 };
 
 static inline bool run_hook(const struct aqs_request *request, uint64_t *state)
@@ -152,7 +151,7 @@ static bool compete(struct waiter *waiter)
 	while (!take(waiter, 0)) {
 		if (aqs_patience_is_overtaken(&waiter->patience))
 			ask_to_go_next(waiter->request);
-		if (!aqs_patience_poll(&waiter->patience))
+		if (!waiter->request->turns || !aqs_patience_wait(&waiter->patience))
 			return false;
 	}
 	return true;
@@ -169,7 +168,7 @@ static void enqueue(const struct waiter *waiter)
 					.mode = waiter->request->mode,
 					.claim = waiter->request->claim,
 					.rank = aqs_rank(waiter->priority),
-					.in_front = waiter->woken};
+					.in_front = waiter->woken || waiter->request->in_front};
 
 	arm(waiter);
 	aqs_queue_add(waiter->node, place);
@@ -231,10 +230,12 @@ static int wait_to_compete(struct waiter *waiter, struct aqs_request *request)
 		enqueue(waiter);
 		announce(waiter, aqs_signal_bit(request->mode) | waiter->signal |
 					 (starving ? AQS_WANTED : 0));
-		if (take(waiter, 0))
-			return 0;
 
-		int error = aqs_node_await(waiter->node, request, &waiter->patience);
+		/* If there is room after all, the node goes first: a holder must not wait for the
+		 * queue. */
+		int error = aqs_has_room(request)
+				    ? 0
+				    : aqs_node_await(waiter->node, request, &waiter->patience);
 
 		if (error)
 			return error;
@@ -251,8 +252,12 @@ static bool take_in_turn(struct waiter *waiter)
 {
 	struct aqs_visit visit;
 
-	return aqs_queue_first(&visit, key_of(waiter->request)) && visit.node == waiter->node &&
-	       take(waiter, aqs_queue_next(&visit) ? 0 : AQS_SIGNALS);
+	if (!aqs_queue_first(&visit, key_of(waiter->request)))
+		return false;
+	if (visit.node == waiter->node)
+		return take(waiter, aqs_queue_next(&visit) ? 0 : AQS_SIGNALS);
+	aqs_wake_overlooked(waiter->request, &visit);
+	return false;
 }
 
 static int wait_in_turn(struct waiter *waiter, struct aqs_request *request)
@@ -328,19 +333,20 @@ static __attribute__((noinline)) int block(struct waiter *waiter)
 	return error;
 }
 
+static bool is_wanted(const struct aqs_request *request)
+{
+	return aqs_state_load(request->sync) & AQS_WANTED;
+}
+
 /* Lets others go first: a thread that asked to, and a holder that does better alone. */
 static void give_way(struct waiter *waiter)
 {
 	const struct aqs_request *request = waiter->request;
 	struct aqs_patience *patience = &waiter->patience;
 
-	while ((aqs_state_load(request->sync) & AQS_WANTED) && aqs_has_room(request) &&
-	       aqs_patience_step_aside(patience))
+	aqs_patience_stand_back(patience, request->deadline);
+	while (is_wanted(request) && aqs_has_room(request) && aqs_patience_step_aside(patience))
 		continue;
-	/* A signaller is not new to the lock, so has no first section to be timed. */
-	while (!waiter->signalled && !aqs_has_room(request) && aqs_patience_sit_out(patience))
-		continue;
-	aqs_patience_concede(patience);
 }
 
 /* The wait proper. */
@@ -378,7 +384,7 @@ int aqs_acquire(struct aqs_request *request)
 
 void aqs_acquire_signalled(struct aqs_request *request)
 {
-	struct waiter waiter = {.request = request, .signalled = true};
+	struct waiter waiter = {.request = request};
 
 	/* No first try: the signaller may be in the middle of a run that is best left unbroken. */
 	if (aqs_in_fair_mode())
@@ -391,8 +397,9 @@ void aqs_acquire_transferred(struct aqs_request *request, struct aqs_node *node)
 {
 	struct waiter waiter = {.request = request, .node = node, .woken = true};
 
+	/* Ours was a wake-up apart, so the duty went to another: we need not look at the queue. */
 	if (!aqs_in_fair_mode())
-		note_wake_up(&waiter);
+		aqs_queue_remove(node);
 	if (aqs_in_fair_mode() || !take(&waiter, 0))
 		contend(&waiter);
 	aqs_discard_node(&waiter.node);

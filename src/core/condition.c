@@ -5,29 +5,45 @@
 #include <errno.h>
 
 #include "core/acquire.h"
+#include "core/lobby.h"
 #include "core/process.h"
 
 struct waiter {
 	const struct aqs_request *request;
 	const struct aqs_guard *guard;
 	aqs_key key;
+	unsigned priority;
+	aqs_seat seat;
 	struct aqs_node *node; /* may be NULL */
 	uint64_t status;       /* as the wait ended */
 	bool unlocked;
 };
 
-static void enqueue(const struct waiter *waiter, unsigned priority)
+/* Does nothing if there is no node to be had. */
+static void enqueue(struct waiter *waiter)
 {
-	const struct aqs_place place = {.key = waiter->key, .rank = aqs_rank(priority)};
-	struct aqs_node *node = waiter->node;
+	const struct aqs_place place = {.key = waiter->key, .rank = aqs_rank(waiter->priority)};
 	/* A real-time thread is not transferred, lest it wait for its signaller's pin. */
-	bool movable = waiter->guard->reacquire && !priority;
+	bool movable = waiter->guard->reacquire && !waiter->priority;
+	struct aqs_node *node = waiter->node = aqs_pool_get();
 
+	if (!node)
+		return;
 	node->transfer_to = waiter->guard->reacquire;
-	/* Release: see table.h. A signaller that has to find the node learns of it by the lock. */
+	/* Release: see table.h. A signaller that has to find the node learns of it by the lock,
+	 * or by the lobby. */
 	atomic_store_explicit(&node->origin, waiter->key, memory_order_release);
 	aqs_node_arm(node, aqs_queue_draw_ticket(waiter->key) | (movable ? AQS_MOVABLE : 0));
 	aqs_queue_add(node, place);
+}
+
+/* Returns whether there was a seat, and it had been signalled. */
+static bool leave_lobby(struct waiter *waiter)
+{
+	aqs_seat seat = waiter->seat;
+
+	waiter->seat = 0;
+	return seat && aqs_lobby_leave(waiter->key, seat);
 }
 
 /* Returns whether a signal came first. A transferred node stays where it is. */
@@ -52,6 +68,8 @@ static void propagate(const struct waiter *waiter)
 /* Stops, and makes good any signal that was taken. */
 static void abandon(struct waiter *waiter)
 {
+	if (leave_lobby(waiter))
+		aqs_signal(waiter->key);
 	if (stop(waiter) && !(waiter->status & AQS_BROADCAST))
 		aqs_signal(waiter->key);
 }
@@ -80,16 +98,31 @@ static void unwound(void *argument)
 	}
 }
 
-static int wait_for_signal(struct waiter *waiter, unsigned priority)
+/* Returns whether a signal came. If not, the waiter has moved to the queue. */
+static bool wait_in_lobby(struct waiter *waiter, struct aqs_patience *patience)
 {
-	struct aqs_patience patience;
+	while (aqs_lobby_waiting(aqs_lobby_load(waiter->key)) & waiter->seat) {
+		if (!aqs_patience_wait(patience)) {
+			enqueue(waiter);
+			break;
+		}
+	}
+	if (!leave_lobby(waiter))
+		return false;
+	/* For a moment we were in both places, and may have been signalled in both. */
+	abandon(waiter);
+	return true;
+}
+
+static int wait_in_queue(struct waiter *waiter, struct aqs_patience *patience)
+{
 	uint64_t parks = aqs_self.parks;
 
-	aqs_patience_begin(&patience, waiter->request->sync, NULL, priority);
+	if (!waiter->node)
+		return aqs_nap(waiter->request);
 
-	int error = aqs_node_await(waiter->node, waiter->request, &patience);
+	int error = aqs_node_await(waiter->node, waiter->request, patience);
 
-	aqs_patience_end(&patience, !error);
 	if (!stop(waiter))
 		return error;
 	if (aqs_self.parks != parks)
@@ -97,17 +130,27 @@ static int wait_for_signal(struct waiter *waiter, unsigned priority)
 	return 0;
 }
 
+static int wait_for_signal(struct waiter *waiter)
+{
+	struct aqs_patience patience;
+	int error = 0;
+
+	aqs_patience_begin(&patience, waiter->request->sync, NULL,
+			   waiter->priority || waiter->request->together);
+	if (!waiter->seat || !wait_in_lobby(waiter, &patience))
+		error = wait_in_queue(waiter, &patience);
+	aqs_patience_end(&patience, !error);
+	return error;
+}
+
 static int unlock_wait_relock(struct waiter *waiter)
 {
 	bool expired = aqs_os_deadline_passed(waiter->request->deadline);
-	unsigned priority = aqs_os_priority();
+	/* The lobby keeps no order. */
+	bool may_spin = !waiter->priority && !aqs_in_fair_mode() && !waiter->request->together;
 
-	if (!expired)
-		waiter->node = aqs_pool_get();
-	if (waiter->node)
-		enqueue(waiter, priority);
-	else if (waiter->request->together)
-		return ENOMEM;
+	if (!expired && !(may_spin && (waiter->seat = aqs_lobby_enter(waiter->key))))
+		enqueue(waiter);
 
 	int error = waiter->guard->unlock(waiter->guard->lock);
 
@@ -117,10 +160,7 @@ static int unlock_wait_relock(struct waiter *waiter)
 		return error;
 	}
 	waiter->unlocked = true;
-	if (waiter->node)
-		error = wait_for_signal(waiter, priority);
-	else
-		error = expired ? ETIMEDOUT : aqs_nap(waiter->request);
+	error = expired ? ETIMEDOUT : wait_for_signal(waiter);
 
 	int relock_error = relock(waiter);
 
@@ -131,7 +171,8 @@ int aqs_await(const struct aqs_request *request, const struct aqs_guard *guard)
 {
 	struct waiter waiter = {.request = request,
 				.guard = guard,
-				.key = aqs_condition_key(request->sync, request->together)};
+				.key = aqs_condition_key(request->sync, request->together),
+				.priority = aqs_os_priority()};
 	struct aqs_region region;
 
 	aqs_os_region_enter(&region, unwound, &waiter);

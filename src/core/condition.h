@@ -31,8 +31,7 @@ static inline aqs_key aqs_condition_key(const struct aqs_sync *sync, bool togeth
 /*
  * Returns unlock's error, without having waited. Otherwise holds the lock again,
  * even when cancelled, and returns relock's error, ETIMEDOUT or 0. The request
- * needs no policy. A wait that is `together` never ends unsignalled: if there is
- * no node for it, it returns ENOMEM at once.
+ * needs no policy. A wait that is `together` goes straight to sleep.
  */
 int aqs_await(const struct aqs_request *request, const struct aqs_guard *guard);
 

@@ -11,6 +11,8 @@ synchronizer_sources = \
 	src/core/gate.h \
 	src/core/hash.h \
 	src/core/kernel.h \
+	src/core/lobby.c \
+	src/core/lobby.h \
 	src/core/node.c \
 	src/core/node.h \
 	src/core/os.h \

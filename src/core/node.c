@@ -92,6 +92,7 @@ int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
 
 uint64_t aqs_node_stop(struct aqs_node *node)
 {
+	aqs_os_prefetch(node);
 	for (uint64_t status = peek(node);;) {
 		uint64_t before = status;
 
@@ -109,10 +110,8 @@ uint64_t aqs_node_stop(struct aqs_node *node)
 
 enum aqs_delivery aqs_node_deliver(struct aqs_node *node, uint64_t status)
 {
-	if (status & (AQS_AWAKE | AQS_PINNED))
+	if ((status & (AQS_PARKED | AQS_AWAKE | AQS_PINNED)) != AQS_PARKED)
 		return AQS_NOT_ASLEEP;
-	if (!(status & AQS_PARKED))
-		return status & AQS_GATED ? AQS_AT_GATE : AQS_NOT_ASLEEP;
 
 	bool was_asleep = ring(&node->bell);
 

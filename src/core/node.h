@@ -100,7 +100,6 @@ uint64_t aqs_node_stop(struct aqs_node *node);
 enum aqs_delivery {
 	AQS_CHANGED,    /* the status was out of date, and nothing has been done */
 	AQS_NOT_ASLEEP, /* the waiter needed no waking, or is not to be woken yet */
-	AQS_AT_GATE,    /* the caller must open it */
 	AQS_MISSED,     /* the waiter should have been asleep in the kernel, and was not */
 	AQS_DELIVERED,
 };

@@ -39,16 +39,23 @@ uint64_t aqs_os_now(void)
 	return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
-bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
+bool aqs_os_deadline_is_within(const struct aqs_deadline *deadline, uint64_t ns)
 {
-	struct timespec now;
+	struct timespec then;
 
 	if (!deadline)
 		return false;
-	aqs_os_read_clock(deadline->clock, &now);
-	if (now.tv_sec != deadline->at.tv_sec)
-		return now.tv_sec > deadline->at.tv_sec;
-	return now.tv_nsec >= deadline->at.tv_nsec;
+	aqs_os_read_clock(deadline->clock, &then);
+	ns += (uint64_t)then.tv_nsec;
+	then.tv_sec += (time_t)(ns / 1000000000);
+	if (then.tv_sec != deadline->at.tv_sec)
+		return then.tv_sec > deadline->at.tv_sec;
+	return (long)(ns % 1000000000) >= deadline->at.tv_nsec;
+}
+
+bool aqs_os_deadline_passed(const struct aqs_deadline *deadline)
+{
+	return aqs_os_deadline_is_within(deadline, 0);
 }
 
 int aqs_os_futex_wait(_Atomic uint32_t *word, uint32_t expected,
@@ -165,6 +172,26 @@ static long thread_field(const char *descriptor)
 	} *field = libc_variable(descriptor);
 
 	return field && field->bits == 32 ? (long)field->offset : -1;
+}
+
+/* Relaxed: a hint. */
+static _Atomic uint32_t cpus = UINT32_MAX;
+
+uint32_t aqs_os_cpus(void)
+{
+	return atomic_load_explicit(&cpus, memory_order_relaxed);
+}
+
+void aqs_os_count_cpus(void)
+{
+	uint64_t mask[64] = {0};
+	uint32_t count = 0;
+
+	if (aqs_kernel(SYS_sched_getaffinity, 0, sizeof(mask), (long)mask, 0, 0, 0) <= 0)
+		return;
+	for (size_t i = 0; i < CAA_ARRAY_SIZE(mask); i++)
+		count += (uint32_t)__builtin_popcountll(mask[i]);
+	atomic_store_explicit(&cpus, count, memory_order_relaxed);
 }
 
 void aqs_os_look_up(void)

@@ -44,6 +44,7 @@ static inline struct aqs_deadline aqs_deadline_at(uint64_t monotonic_ns)
 }
 
 bool aqs_os_deadline_passed(const struct aqs_deadline *deadline);
+bool aqs_os_deadline_is_within(const struct aqs_deadline *deadline, uint64_t ns);
 
 /* Monotonic nanoseconds. */
 uint64_t aqs_os_now(void);
@@ -89,6 +90,20 @@ static inline void aqs_os_relax(void)
 	caa_cpu_relax();
 #endif
 }
+
+/* Fetches a cache line that is about to be read and then written, in one move instead of two. */
+static inline void aqs_os_prefetch(const void *address)
+{
+#ifdef __x86_64__
+	__asm__("prefetchw (%0)" : : "r"(address));
+#else
+	__builtin_prefetch(address, 1);
+#endif
+}
+
+/* How many CPUs the process had when they were counted, at start-up; until then, UINT32_MAX. */
+void aqs_os_count_cpus(void);
+uint32_t aqs_os_cpus(void);
 
 #define AQS_DEADLINE_PRIORITY 100
 

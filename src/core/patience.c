@@ -1,90 +1,46 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * patience.c - the waiting policy. A wait passes through up to three stages:
+ * patience.c - see patience.h. What a thread learns, it keeps by habit: a hash of the object.
  *
- *   spin (and perhaps concede) --> yield --> park
+ * Spinning and yielding each have an account. A wait that ends in the stage earns
+ * the park that it saved, less the time spent; a stage that runs out is charged in
+ * full. Without credit it is skipped, and regains a share of each wait that it might
+ * have shortened: half as much after every failure. A yield that comes back late
+ * says that the CPUs have other work, and bans yields in the whole process.
  *
- * No fixed rule for the first two is safe. Spinning is ruinous on one CPU, a
- * yield gives a whole time slice to a busy neighbour, and neither can be known
- * without asking the kernel. So each is used only while it is seen to pay.
- *
- * Credit. A thread keeps an account for spinning and one for yielding, per
- * habit (a hash of the object). A wait that ends in a stage earns it the cost
- * of the park that it saved, less the time spent; a stage that runs out is
- * charged in full. A stage without credit is skipped. It regains a little from
- * each wait that was short enough for it to have helped, and less after each
- * failure, so it is tried again ever more rarely. Accounts start empty: a new
- * thread, or one whose waits are all long, parks at once, as under glibc.
- *
- * Late yields. One that comes back late has lost far more than an account can
- * hold, and says that the CPUs have other work. It stops all yields in the
- * process for a multiple of the loss, and for longer each time it recurs.
- *
- * Conceding. A hand-off moves the lock, and what it guards, to another CPU, so
- * a new holder's first section is slow. If the holder's whole cycle, once warm,
- * takes less than that did, a second thread can only slow it down. A waiter
- * that sees this stands back and lets the holder have a run. It does so only if
- * it locks as often itself, and for no more than a few times its own last run,
- * so an occasional user is not kept waiting. A runner that has to wait for
- * something else ends the concession at once.
- *
- * Doubt. A runner that starts slowly and then speeds up has finished its work,
- * and is busy-waiting through the lock: perhaps for us. That ends a concession
- * too. When several fail, concessions become rare until some succeed again. The
- * count is kept by bench (a hash of the object) and not by thread, because a
- * run appears only if all the waiters stand back together.
- *
- * Asking. A lock that is re-taken at once is seldom found free. A poller that
- * has lost twice, or has just conceded, asks newcomers to step aside for it.
- * It must lose once more each time before it asks again.
- *
- * Seats. Only a few threads at a time poll one object; the rest park.
- *
- * Every atomic here is relaxed: each is a hint, and none guards any data.
+ * Standing back. Threads that share a lock pass its data from CPU to CPU, and often
+ * get less done than one would alone. So in each period those who collide first
+ * measure the lock's pace while they share it. After that a heavy user that collides
+ * stays away for a short run, and asks to go next. If the lock kept up that pace
+ * without it, and others are standing back too, it sleeps while they have their
+ * runs; but for no longer than standing back has already won it.
  */
 #include "core/patience.h"
 
-#include <urcu/arch.h>
-
 #include "core/hash.h"
-#include "core/os.h"
 
 /* Times, in nanoseconds. */
-#define PARK_COST          10000 /* of a sleep and a wake-up */
-#define STAGE_LIMIT        40000 /* outlasts a wake-up, or a parked pair never spins */
-#define CREDIT_LIMIT       200000
-#define SHORT_WAIT         200000
-#define REGAIN             400  /* halved by each strike */
-#define FIRST_DELAY        100  /* between polls; doubled by each race lost */
-#define LONGEST_ASIDE      2000 /* the thread that asked may have been preempted */
-#define YIELD_COST         2000 /* beyond this, the time went to another thread */
-#define LATE_YIELD         500000
-#define LONGEST_SLICE      10000000 /* later than this, we were stopped rather than preempted */
-#define LONGEST_BAN        1000000000
-#define STARVATION         1000000
-#define HEAVY_USE          1500 /* between a thread's acquisitions */
-#define FIRST_LOOK         1500 /* when conceding; each later one doubles the wait */
-#define LONGEST_MISS       250  /* a slower look was interrupted */
-#define LONGEST_CONCESSION 100000
+#define PARK_COST   15000 /* of a sleep and a wake-up */
+#define STAGE_LIMIT 40000 /* outlasts a wake-up, or a parked pair never spins */
+#define FIRST_DELAY 100   /* between looks at a lock; doubled by each race lost */
+#define LATE        500000
+#define LONG_RUN    2000000    /* of a thread that has to share its CPU anyway */
+#define PERIOD      (1U << 24) /* also the longest that a thread stands back */
+#define WINDOW      100000     /* in which the shared pace is measured */
+#define FIRST_LOOK  1000       /* when standing back; longer on a slower lock */
+#define STARVATION  1000000
 
 /*
- * Turns conceded at once. Threads that only busy-wait, with next to no work between, look just
- * like a saturated lock, and wait this out at every hand-off; so it is no more than it takes.
+ * Turns in a short run. Threads that busy-wait for each other through a lock look just
+ * like a saturated one, and wait this out at every hand-off; so it is no more than it takes.
  */
-#define LONGEST_RUN 512
+#define RUN 32
 
-#define GROWTH       4  /* of a concession over our own run, and of a ban over the last */
-#define FIRST_BAN    8  /* times the loss */
-#define SLEEP_SHARE  64 /* of a needless sleep, the part regained */
-#define MAX_STRIKES  4
-#define HABITS       8
-#define BENCHES      64
-#define SEATS        4
-#define HASH_BITS    24
-#define RACES_TO_ASK 2
-#define MAX_RACES    5
-#define FAIR_DOUBT   4 /* up to this, concessions go on: two failures */
-#define MAX_DOUBT    8
+#define COLLISIONS 8 /* in a window, for a lock to count as busy */
+
+#define MAX_STRIKES 7
+#define HABIT_BITS  3
+#define BENCH_BITS  8
 
 enum stage {
 	SPINNING,
@@ -95,41 +51,42 @@ enum stage {
 struct aqs_habit {
 	int32_t credit[PARKING];
 	uint8_t strikes[PARKING];
+	uint16_t period; /* in which the thread last joined a crowd */
+	int32_t winnings;
 };
 
-static AQS_THREAD_LOCAL struct {
-	struct aqs_habit habits[2][HABITS]; /* for objects that are polled, and that are not */
-	struct aqs_bench *recent[2];        /* of the locks that we last contended for */
-	uint64_t run_began;                 /* a run lasts from one such wait to the next */
-	uint32_t turns_before_run;
-	uint32_t run_length; /* in turns, smoothed */
-} me;
+enum absence {
+	NOBODY,
+	SPINNERS,
+	SLEEPERS
+};
 
-/* Shared by the objects that hash to it, and apart from them so that watching it costs the holder
- * nothing. */
-static struct aqs_bench {
-	/* A seat is taken until a time, so one whose thread was preempted, or left behind by fork,
-	 * comes free. */
-	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t seats[SEATS];
-	_Atomic uint64_t conceding;
-	_Atomic uint64_t doubt; /* up two for a failed concession, down one for a good one */
-	_Atomic uint64_t doubted_until;
-} benches[BENCHES];
+/* What the users of a busy lock know of it. It is apart, so that looking costs the holder nothing.
+ */
+static struct bench {
+	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t lock; /* which has it for this period */
+	_Atomic uint64_t since;                              /* when the window opened */
+	_Atomic uint32_t turns;                              /* the lock's count then */
+	_Atomic uint32_t collisions;                         /* and how many since */
+	_Atomic uint32_t pace;                               /* time per turn, once measured */
+	_Atomic uint32_t crowd, last_crowd;                  /* heavy users, by period */
+	_Atomic uint32_t absence;
+} benches[1 << BENCH_BITS];
+
+static AQS_THREAD_LOCAL struct {
+	struct aqs_habit habits[2][1 << HABIT_BITS]; /* for objects with turns, and without */
+	struct bench *recent[2];                     /* of the locks that we last collided on */
+	uint64_t run_began; /* a run lasts from one collision to the next */
+	uint32_t turns_before_run;
+} me;
 
 static struct {
 	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t since;
 	_Atomic uint64_t until;
 } yield_ban;
 
-static uint64_t get(const _Atomic uint64_t *hint)
-{
-	return atomic_load_explicit(hint, memory_order_relaxed);
-}
-
-static void set(_Atomic uint64_t *hint, uint64_t value)
-{
-	atomic_store_explicit(hint, value, memory_order_relaxed);
-}
+#define GET(hint)        atomic_load_explicit(&(hint), memory_order_relaxed)
+#define SET(hint, value) atomic_store_explicit(&(hint), value, memory_order_relaxed)
 
 static uint64_t least(uint64_t a, uint64_t b)
 {
@@ -141,10 +98,12 @@ static uint64_t most(uint64_t a, uint64_t b)
 	return a > b ? a : b;
 }
 
-/* A time too far ahead is from another clock: a child can be forked into a time namespace. */
-static bool is_before(uint64_t now, uint64_t until)
+/* Books a result, within bounds that let the balance change its sign soon. */
+static int32_t book(int32_t balance, uint64_t won, uint64_t lost, int32_t limit)
 {
-	return now < until && until - now < 2 * (uint64_t)LONGEST_BAN;
+	int64_t sum = balance + (int64_t)(won - lost);
+
+	return sum > limit ? limit : sum < -2 * STAGE_LIMIT ? -2 * STAGE_LIMIT : (int32_t)sum;
 }
 
 static uint64_t tick(struct aqs_patience *patience)
@@ -165,92 +124,13 @@ static uint32_t new_turns(struct aqs_patience *patience)
 {
 	uint32_t before = patience->turns_seen;
 
-	patience->turns_seen = atomic_load_explicit(patience->turns, memory_order_relaxed);
+	if (patience->turns)
+		patience->turns_seen = GET(*patience->turns);
 	/* Where holders share, a late store can put the count back. */
 	return patience->turns_seen - before <= INT32_MAX ? patience->turns_seen - before : 0;
 }
 
-/* Seats. */
-
-static bool take_seat(struct aqs_patience *patience)
-{
-	uint64_t until = patience->now + LONGEST_CONCESSION + STAGE_LIMIT;
-
-	for (unsigned i = 0; i < SEATS && !patience->seat; i++) {
-		_Atomic uint64_t *seat = &patience->bench->seats[i];
-		uint64_t seen = get(seat);
-
-		if (!is_before(patience->now, seen) &&
-		    atomic_compare_exchange_strong_explicit(
-			    seat, &seen, until, memory_order_relaxed, memory_order_relaxed))
-			patience->seat = seat;
-	}
-	return patience->seat;
-}
-
-static void leave_seat(struct aqs_patience *patience)
-{
-	if (patience->seat)
-		set(patience->seat, 0);
-	patience->seat = NULL;
-}
-
-/* Spinning and yielding. */
-
-static void enter(struct aqs_patience *patience, enum stage stage)
-{
-	const int32_t *credit = patience->habit->credit;
-
-	if (patience->urgent)
-		stage = PARKING;
-	if (stage == SPINNING && credit[SPINNING] <= 0)
-		stage = YIELDING;
-	if (stage == YIELDING &&
-	    (credit[YIELDING] <= 0 || is_before(patience->now, get(&yield_ban.until))))
-		stage = PARKING;
-	patience->stage = (uint8_t)stage;
-	patience->spent = 0;
-}
-
-static void charge_failure(struct aqs_habit *habit, enum stage stage)
-{
-	habit->credit[stage] -= STAGE_LIMIT;
-	if (habit->credit[stage] <= 0 && habit->strikes[stage] < MAX_STRIKES)
-		habit->strikes[stage]++;
-}
-
-static void credit_success(const struct aqs_patience *patience)
-{
-	struct aqs_habit *habit = patience->habit;
-	enum stage last = patience->stage;
-
-	if (last != PARKING) {
-		habit->credit[last] += PARK_COST - (int32_t)patience->spent;
-		if (habit->credit[last] > CREDIT_LIMIT)
-			habit->credit[last] = CREDIT_LIMIT;
-		if (habit->credit[last] >= STAGE_LIMIT)
-			habit->strikes[last] = 0;
-	}
-	if (waited(patience) < SHORT_WAIT)
-		for (enum stage stage = SPINNING; stage < last; stage++)
-			if (habit->credit[stage] <= 0)
-				habit->credit[stage] += REGAIN >> habit->strikes[stage];
-}
-
-/*
- * The lock changed hands quickly while we slept, so spinning would have got it.
- * Unless that counts, threads that spin keep the lock from those that have stopped.
- */
-static void credit_needless_sleep(struct aqs_habit *habit, uint64_t slept)
-{
-	int32_t debt = 1 - habit->credit[SPINNING];
-
-	if (debt > 0)
-		habit->credit[SPINNING] += (int32_t)least(
-			slept / SLEEP_SHARE >> habit->strikes[SPINNING], (uint64_t)debt);
-}
-
-static void spin(struct aqs_patience *patience, uint64_t delay)
+static uint64_t spin(struct aqs_patience *patience, uint64_t delay)
 {
 	uint64_t spent = 0;
 
@@ -258,23 +138,91 @@ static void spin(struct aqs_patience *patience, uint64_t delay)
 		aqs_os_relax();
 		spent += tick(patience);
 	} while (spent < delay);
-	patience->spent += (uint32_t)least(spent, STAGE_LIMIT);
+	return spent;
 }
 
+static void nap(struct aqs_patience *patience, _Atomic uint32_t *word, uint64_t length)
+{
+	const struct aqs_deadline until = aqs_deadline_at(patience->now + length);
+
+	aqs_self.parks++;
+	SET(*word, SLEEPERS);
+	aqs_os_futex_wait(word, SLEEPERS, &until);
+	tick(patience);
+}
+
+static struct bench *bench_of(const struct aqs_patience *patience)
+{
+	return &benches[aqs_hash((uintptr_t)patience->turns, BENCH_BITS)];
+}
+
+/* This thread has to wait for something else, so those who stand back for it should return. */
+static void recall(const struct aqs_patience *patience, enum absence up_to)
+{
+	for (size_t i = 0; i < CAA_ARRAY_SIZE(me.recent) && me.recent[i]; i++) {
+		_Atomic uint32_t *absence = &me.recent[i]->absence;
+
+		if (me.recent[i] != bench_of(patience) && GET(*absence) != NOBODY &&
+		    GET(*absence) <= up_to &&
+		    atomic_exchange_explicit(absence, NOBODY, memory_order_relaxed) == SLEEPERS)
+			aqs_os_futex_wake_all(absence);
+	}
+}
+
+/* Spinning and yielding. */
+
+/* A ban that starts later than now is from another clock: a child can enter a time namespace. */
+static bool is_banned(uint64_t now)
+{
+	return now < GET(yield_ban.until) && now + PERIOD > GET(yield_ban.since);
+}
+
+/* For a multiple of the loss, and for longer each time that one follows soon on the last. */
 static void ban_yields(uint64_t now, uint64_t loss)
 {
-	uint64_t since = get(&yield_ban.since);
-	uint64_t until = get(&yield_ban.until);
-	uint64_t yielded = now - loss;
-	uint64_t length = FIRST_BAN * least(loss, LONGEST_SLICE);
+	uint64_t last = GET(yield_ban.until) - GET(yield_ban.since);
+	uint64_t length = 8 * least(loss, PERIOD);
 
 	/* Threads that were late together count once. */
-	if (is_before(yielded, until))
+	if (now - loss < GET(yield_ban.until) && now >= GET(yield_ban.since))
 		return;
-	if (yielded - until < until - since)
-		length = most(length, least(GROWTH * (until - since), LONGEST_BAN));
-	set(&yield_ban.since, now);
-	set(&yield_ban.until, now + length);
+	if (now - loss - GET(yield_ban.until) < last)
+		length = most(length, least(4 * last, 64 * (uint64_t)PERIOD));
+	SET(yield_ban.since, now);
+	SET(yield_ban.until, now + length);
+}
+
+static void enter(struct aqs_patience *patience, enum stage stage)
+{
+	const int32_t *credit = patience->habit->credit;
+
+	if (stage == SPINNING && credit[SPINNING] <= 0)
+		stage = YIELDING;
+	if (patience->hurried ||
+	    (stage == YIELDING && (credit[YIELDING] <= 0 || is_banned(patience->now))))
+		stage = PARKING;
+	patience->stage = (uint8_t)stage;
+	patience->spent = 0;
+	patience->first_turn = patience->turns_seen;
+}
+
+static void settle(const struct aqs_patience *patience, uint64_t saved)
+{
+	int32_t *credit = &patience->habit->credit[patience->stage];
+	uint8_t *strikes = &patience->habit->strikes[patience->stage];
+
+	*credit = book(*credit, saved, least(patience->spent, STAGE_LIMIT), 5 * STAGE_LIMIT);
+	if (saved > patience->spent)
+		*strikes -= *strikes > 0;
+	else if (*credit <= 0)
+		*strikes = (uint8_t)least(*strikes + 2U, MAX_STRIKES);
+}
+
+static void regain(struct aqs_habit *habit, enum stage stage, uint64_t waited)
+{
+	if (habit->credit[stage] <= 0)
+		habit->credit[stage] =
+			book(habit->credit[stage], waited / 4 >> habit->strikes[stage], 0, 1);
 }
 
 static void yield(struct aqs_patience *patience)
@@ -283,272 +231,257 @@ static void yield(struct aqs_patience *patience)
 
 	uint64_t away = tick(patience);
 
-	patience->spent += (uint32_t)least(away, YIELD_COST);
-	if (away > LATE_YIELD)
+	/* Beyond this, the time went to another thread. */
+	patience->spent += (uint32_t)least(away, PARK_COST / 8);
+	if (away > LATE)
 		ban_yields(patience->now, away);
-	/* Nothing here watches the caller's deadline, so many prompt yields must not add up either.
-	 */
-	if (waited(patience) > LATE_YIELD)
+	/* Nothing here watches the deadline, so many prompt yields must not add up either. */
+	if (waited(patience) > LATE)
 		patience->stage = PARKING;
 }
 
-static bool pass_time(struct aqs_patience *patience, uint64_t delay)
+/*
+ * A lock that keeps changing hands and yet cannot be had has too many takers. One that parked
+ * would be woken at once, so it sleeps by the clock instead, twice as long each time.
+ */
+static bool leave_throng(struct aqs_patience *patience)
 {
-	if (patience->stage != PARKING && patience->spent >= STAGE_LIMIT) {
-		charge_failure(patience->habit, patience->stage);
-		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
-	}
-	if (patience->stage == PARKING)
+	_Atomic uint32_t nobody_wakes;
+
+	if ((patience->turns_seen - patience->first_turn) * (uint64_t)PARK_COST < 2 * STAGE_LIMIT ||
+	    waited(patience) > PERIOD / 2 ||
+	    aqs_os_deadline_is_within(patience->deadline, waited(patience) + LATE))
 		return false;
-	if (patience->stage == SPINNING)
-		spin(patience, delay);
-	else
-		yield(patience);
+	nap(patience, &nobody_wakes, waited(patience));
+	new_turns(patience);
+	patience->races_lost = patience->asks = 0;
+	enter(patience, SPINNING);
 	return true;
-}
-
-bool aqs_patience_poll(struct aqs_patience *patience)
-{
-	if (!patience->turns)
-		return false;
-
-	/* A poll costs the holder a cache miss, so the longer the hold, the fewer. */
-	uint64_t delay = most((uint64_t)FIRST_DELAY << patience->races_lost, patience->spent / 8);
-
-	if (patience->stage != PARKING && take_seat(patience) && pass_time(patience, delay)) {
-		if (new_turns(patience) && patience->races_lost < MAX_RACES)
-			patience->races_lost++;
-		return true;
-	}
-	leave_seat(patience);
-	patience->stage = PARKING;
-	return false;
 }
 
 bool aqs_patience_wait(struct aqs_patience *patience)
 {
-	return pass_time(patience, 0);
+	if (patience->stage != PARKING && patience->spent >= STAGE_LIMIT) {
+		if (leave_throng(patience))
+			return true;
+		settle(patience, 0);
+		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
+	}
+	if (patience->stage == PARKING) {
+		recall(patience, SLEEPERS);
+		return false;
+	}
+
+	/* A look at a lock costs its holder a cache miss, so the longer the hold, the fewer. */
+	uint64_t delay = most((uint64_t)FIRST_DELAY << patience->races_lost, patience->spent / 8);
+
+	if (patience->stage == SPINNING)
+		patience->spent +=
+			(uint32_t)least(spin(patience, patience->turns ? delay : 0), STAGE_LIMIT);
+	else
+		yield(patience);
+	if (new_turns(patience) && delay < PARK_COST)
+		patience->races_lost++;
+	return true;
 }
 
-/* Asking. */
+bool aqs_patience_linger(uint64_t *since)
+{
+	struct aqs_patience patience = {.now = aqs_os_now()};
+
+	patience.began = *since = *since ? *since : patience.now;
+	spin(&patience, least(most(2 * FIRST_DELAY, 3 * waited(&patience)), 2 * STAGE_LIMIT));
+	return waited(&patience) < PARK_COST;
+}
+
+/* Going next. */
 
 bool aqs_patience_is_overtaken(struct aqs_patience *patience)
 {
-	if (patience->stage != SPINNING || patience->races_lost < RACES_TO_ASK + patience->asks)
+	/* It must lose once more each time before it asks again. */
+	if (patience->stage != SPINNING || patience->races_lost < 2 + patience->asks)
 		return false;
-	/* Poll quickly again: the lock is about to stand free for us. */
 	patience->races_lost = 0;
 	patience->asks++;
 	return true;
 }
 
+bool aqs_patience_is_starving(const struct aqs_patience *patience)
+{
+	/* From the first wake-up, not the arrival: in a long queue every thread is old. */
+	return patience->first_woken && patience->now - patience->first_woken > STARVATION;
+}
+
 bool aqs_patience_step_aside(struct aqs_patience *patience)
 {
-	if (patience->urgent || patience->napped)
+	_Atomic uint32_t nobody_wakes;
+
+	if (patience->hurried)
 		return false;
-	/* It may have been asleep, or may need our CPU. */
-	if (waited(patience) >= LONGEST_ASIDE) {
-		const struct aqs_deadline soon = aqs_deadline_at(patience->now + PARK_COST);
-		_Atomic uint32_t nobody_wakes = 0;
+	if (waited(patience) < PARK_COST / 8)
+		return spin(patience, most(FIRST_DELAY, waited(patience) / 2));
+	/* It is not spinning, then: it is waking up, or needs our CPU. */
+	nap(patience, &nobody_wakes, PARK_COST);
+	return false;
+}
 
-		aqs_os_futex_wait(&nobody_wakes, 0, &soon);
-		tick(patience);
-		patience->napped = true;
+/* Standing back. */
+
+/* Notes a collision. Returns 0 while the pace is being measured, or if collisions are rare. */
+static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *patience)
+{
+	uint64_t since = GET(bench->since);
+	uint64_t periods = patience->now / PERIOD - since / PERIOD;
+	bool ours = GET(bench->lock) == (uintptr_t)patience->turns;
+
+	if (!periods && (!ours || GET(bench->pace)))
+		return ours ? GET(bench->pace) : 0;
+	if (periods) {
+		SET(bench->last_crowd, ours && periods == 1 ? GET(bench->crowd) : 0);
+		SET(bench->crowd, 0);
+		SET(bench->pace, 0);
+		SET(bench->lock, (uintptr_t)patience->turns);
+	}
+	if (periods || (int64_t)(patience->now - since) > 4 * WINDOW) {
+		SET(bench->since, patience->now);
+		SET(bench->turns, patience->turns_seen);
+		SET(bench->collisions, 0);
+	} else if (GET(bench->collisions) < COLLISIONS) {
+		SET(bench->collisions, GET(bench->collisions) + 1);
+	} else if (patience->now > since + WINDOW) {
+		uint32_t turns = patience->turns_seen - GET(bench->turns);
+
+		SET(bench->pace, (uint32_t)((patience->now - since) / most(turns, 1)));
+	}
+	return 0;
+}
+
+/* Whether this thread locks often enough to matter to the pace. If so, counts it in the crowd. */
+static bool joins_crowd(struct bench *bench, const struct aqs_patience *patience, uint64_t pace)
+{
+	struct aqs_habit *habit = patience->habit;
+	uint32_t run = aqs_self.turns - me.turns_before_run;
+
+	if (patience->now - me.run_began > 4 * pace * most(run, 1)) {
+		habit->winnings /= 2;
 		return false;
 	}
-	/* With no seat, for the pollers may have them all; so with few looks. */
-	spin(patience, most(FIRST_DELAY, waited(patience) / 2));
-	return true;
-}
-
-/* Conceding. */
-
-bool aqs_patience_sit_out(struct aqs_patience *patience)
-{
-	/* One new turn may be no more than the start of that first section. */
-	return patience->turns_seen - patience->first_turn < 2 && aqs_patience_poll(patience);
-}
-
-/* Ends this thread's run, and returns how many turns it will let others have in return. */
-static uint64_t turns_owed(const struct aqs_patience *patience)
-{
-	uint64_t run = aqs_self.turns - me.turns_before_run;
-
-	me.run_length = (uint32_t)most(least(run, LONGEST_RUN), me.run_length / 2);
-	/* Our own sections may have been as slow as the one that we just sat out. */
-	if (patience->began - me.run_began > run * (HEAVY_USE + 2 * waited(patience)))
-		return 0;
-	return least(GROWTH * (uint64_t)me.run_length, LONGEST_RUN);
-}
-
-struct pace {
-	uint64_t turns;
-	uint64_t span;
-};
-
-/* By more than half, allowing for a turn that fell between the two. */
-static bool has_sped_up(struct pace before, struct pace after)
-{
-	return 2 * after.turns * before.span > 3 * (before.turns + 1) * after.span;
-}
-
-/* Long enough for a few turns of a runner that is worth waiting for. */
-static uint64_t first_look(uint64_t first_section)
-{
-	return FIRST_LOOK + 2 * least(first_section, PARK_COST);
-}
-
-/* Lets others take up to `owed` turns. Returns whether they made good use of the time. */
-static bool stand_back(struct aqs_patience *patience, uint64_t owed)
-{
-	_Atomic uint64_t *conceding = &patience->bench->conceding;
-	uint64_t first_section = waited(patience);
-	uint64_t shortest = first_look(first_section);
-	uint64_t conceded = 0;
-	struct pace last = {0};
-
-	set(conceding, true);
-	while (conceded < owed && waited(patience) + shortest <= LONGEST_CONCESSION) {
-		uint64_t delay = least(most(shortest, waited(patience) - first_section),
-				       LONGEST_CONCESSION - waited(patience));
-		struct pace pace = {0};
-
-		for (; pace.span < delay && get(conceding); pace.span += tick(patience))
-			aqs_os_relax();
-		pace.turns = new_turns(patience);
-
-		/* The look itself measures what moving a cache line costs here. */
-		uint64_t round_trip = 2 * least(tick(patience), LONGEST_MISS);
-		/* A runner with a longer cycle than a park is better waited for asleep. */
-		uint64_t hand_off = least(first_section + round_trip, PARK_COST);
-
-		if (pace.span < delay)
-			return conceded + pace.turns > 1;
-		if (pace.turns * hand_off < pace.span)
-			break;
-		/* After more than one look's worth of work, the run was worth having. */
-		if (has_sped_up(last, pace))
-			return conceded > last.turns;
-		conceded += pace.turns;
-		/* The runner may have lost that much to our looking. */
-		last = (struct pace){pace.turns, pace.span - round_trip};
+	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
+		habit->period = (uint16_t)(patience->now / PERIOD);
+		habit->winnings += 2 * PARK_COST; /* something to stake */
+		SET(bench->crowd, GET(bench->crowd) + 1);
 	}
-	return conceded;
+	return habit->winnings > 0;
 }
 
-/* At its worst, doubt leaves under a hundredth of the time to concessions that fail. */
-static void weigh_doubt(const struct aqs_patience *patience, bool paid, uint64_t cost)
+/* Returns the turns that others had meanwhile. A recall cuts it short. */
+static uint32_t stay_away(struct aqs_patience *patience, struct bench *bench, uint64_t length)
 {
-	struct aqs_bench *bench = patience->bench;
-	uint64_t doubt = get(&bench->doubt);
-
-	doubt = paid ? most(doubt, 1) - 1 : least(doubt + 2, MAX_DOUBT);
-	/* A runner that ended its run by blocking is not one to busy-wait. */
-	if (paid && !get(&bench->conceding))
-		doubt = 0;
-	set(&bench->doubt, doubt);
-	if (doubt > FAIR_DOUBT)
-		set(&bench->doubted_until, patience->now + (cost << doubt) / 2);
-}
-
-void aqs_patience_concede(struct aqs_patience *patience)
-{
-	uint64_t owed = turns_owed(patience);
-
-	if (!owed || patience->stage != SPINNING ||
-	    is_before(patience->now, get(&patience->bench->doubted_until)) || !take_seat(patience))
-		return;
-
-	uint64_t cost = first_look(waited(patience));
-	bool paid = stand_back(patience, owed);
-
-	weigh_doubt(patience, paid, cost);
-	/* The spin so far was not wasted, and it is our turn next. */
-	if (paid) {
-		patience->spent = 0;
-		patience->races_lost = RACES_TO_ASK;
+	if (length > STAGE_LIMIT) {
+		nap(patience, &bench->absence, length);
+	} else {
+		if (GET(bench->absence) == NOBODY)
+			SET(bench->absence, SPINNERS);
+		for (uint64_t spent = 0; spent < length && GET(bench->absence) != NOBODY;)
+			spent += spin(patience, 0);
 	}
+	aqs_os_prefetch((const void *)patience->turns);
+	return new_turns(patience);
 }
 
-/* This thread is about to wait, so nobody should stand back for it any longer. */
-static void recall_conceders(const struct aqs_patience *patience)
+void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_deadline *deadline)
 {
-	for (size_t i = 0; i < CAA_ARRAY_SIZE(me.recent); i++) {
-		struct aqs_bench *bench = me.recent[i];
+	struct aqs_habit *habit = patience->habit;
+	struct bench *bench = bench_of(patience);
+	uint64_t pace = patience->hurried ? 0 : shared_pace(bench, patience);
+	uint64_t turns = 0;
+	bool running;
 
-		if (bench && bench != patience->bench && get(&bench->conceding))
-			set(&bench->conceding, false);
-	}
-	if (patience->turns && me.recent[0] != patience->bench) {
+	patience->deadline = deadline;
+	if (bench != me.recent[0]) {
 		me.recent[1] = me.recent[0];
-		me.recent[0] = patience->bench;
+		me.recent[0] = bench;
+	}
+	if (!pace || !joins_crowd(bench, patience, pace))
+		return;
+	/* The runner starts with a cold cache, so half the pace will do for now. */
+	do {
+		uint64_t look = most(FIRST_LOOK + 6 * pace, waited(patience));
+
+		turns += stay_away(patience, bench, least(look, STAGE_LIMIT));
+		running = GET(bench->absence) != NOBODY && 2 * turns * pace >= waited(patience);
+	} while (running && turns < RUN && waited(patience) < STAGE_LIMIT);
+
+	uint64_t crowd = most(GET(bench->crowd), GET(bench->last_crowd));
+	bool preempted = waited(patience) > 4 * STAGE_LIMIT;
+
+	/* With too few CPUs to go round, one set free is worth a little speed. */
+	if (crowd > aqs_os_cpus())
+		pace += pace / 4;
+	if (running && !preempted && crowd > 2 && turns * pace >= waited(patience)) {
+		uint64_t run = crowd > aqs_os_cpus() ? LONG_RUN : waited(patience);
+		uint64_t length = least((crowd - 2) * run, (uint64_t)habit->winnings);
+
+		if (!aqs_os_deadline_is_within(deadline, length + LATE))
+			turns += stay_away(patience, bench, length);
+	}
+	if (!preempted)
+		habit->winnings = book(habit->winnings, turns * pace, waited(patience), PERIOD);
+	patience->began = patience->now;
+	if (running) {
+		/* The holder has a CPU of its own, so it is worth spinning; and it is our turn. */
+		if (habit->credit[SPINNING] <= 0)
+			habit->credit[SPINNING] = 1;
+		enter(patience, SPINNING);
+		patience->races_lost = 2;
 	}
 }
 
 /* A wait, from beginning to end. */
 
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
-			const _Atomic uint32_t *turns, unsigned priority)
+			const _Atomic uint32_t *turns, bool hurried)
 {
-	uint64_t hash = aqs_hash((uintptr_t)object, HASH_BITS);
 	uint64_t now = aqs_os_now();
 
 	*patience = (struct aqs_patience){
 		.turns = turns,
-		.habit = &me.habits[!turns][hash % HABITS],
-		.bench = turns ? &benches[hash % BENCHES] : NULL,
+		.habit = &me.habits[!turns][aqs_hash((uintptr_t)object, HABIT_BITS)],
 		.began = now,
 		.now = now,
-		.urgent = priority,
+		.hurried = hurried,
 	};
-	recall_conceders(patience);
+	recall(patience, SPINNERS);
+	new_turns(patience);
 	enter(patience, SPINNING);
-	if (turns) {
-		new_turns(patience);
-		patience->first_turn = patience->turns_seen;
-	}
 }
 
 void aqs_patience_renew(struct aqs_patience *patience)
 {
 	uint64_t slept = tick(patience);
 
-	if (patience->turns && slept < (uint64_t)new_turns(patience) * (STAGE_LIMIT / 2))
-		credit_needless_sleep(patience->habit, slept);
+	/* The lock changed hands quickly while we slept, so spinning would have got it. */
+	if (slept < (uint64_t)new_turns(patience) * PARK_COST)
+		regain(patience->habit, SPINNING, slept);
 	if (!patience->first_woken)
 		patience->first_woken = patience->now;
 	patience->races_lost = 0;
 	enter(patience, SPINNING);
 }
 
-bool aqs_patience_is_starving(struct aqs_patience *patience)
-{
-	/* From the first wake-up, not the arrival: in a long queue every thread is old,
-	 * and a grant to each would idle the lock for a wake-up every time. */
-	return patience->first_woken && patience->now - patience->first_woken > STARVATION;
-}
-
 void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 {
-	leave_seat(patience);
 	if (patience->stage == PARKING)
 		tick(patience);
-	if (succeeded)
-		credit_success(patience);
+	else if (succeeded)
+		settle(patience, PARK_COST);
+	if (succeeded && waited(patience) < 5 * STAGE_LIMIT)
+		for (enum stage stage = SPINNING; stage < patience->stage; stage++)
+			regain(patience->habit, stage, most(waited(patience), PARK_COST));
 	if (patience->turns) {
 		me.run_began = patience->now;
 		me.turns_before_run = aqs_self.turns;
 	} else {
 		me.run_began += waited(patience);
 	}
-}
-
-bool aqs_patience_linger(uint64_t *since)
-{
-	uint64_t now = aqs_os_now();
-
-	if (!*since)
-		*since = now;
-	aqs_os_relax();
-	return now - *since < PARK_COST;
 }

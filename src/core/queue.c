@@ -130,6 +130,8 @@ bool aqs_queue_next_rank(struct aqs_visit *visit)
 
 bool aqs_queue_drop(struct aqs_visit *visit)
 {
+	if (aqs_follow(&visit->node->next) == visit->first)
+		return aqs_queue_next(visit);
 	aqs_table_remove(visit->view, visit->node);
 	return aqs_queue_first(visit, visit->key);
 }

@@ -89,7 +89,7 @@ bool aqs_queue_first(struct aqs_visit *visit, aqs_key key);
 bool aqs_queue_next(struct aqs_visit *visit);
 bool aqs_queue_next_rank(struct aqs_visit *visit);
 
-/* Tries to remove the visited node, and starts again from the first. */
+/* Tries to remove the visited node, and starts again. The last is in nobody's way, and stays. */
 bool aqs_queue_drop(struct aqs_visit *visit);
 
 /* Cheap, and false for nearly every empty queue. Relaxed: as for tickets. */

@@ -2,6 +2,7 @@
 /* signal.c - see signal.h. */
 #include "core/signal.h"
 
+#include "core/lobby.h"
 #include "core/release.h"
 #include "core/state.h"
 
@@ -55,18 +56,16 @@ static bool is_signalled(const struct aqs_visit *visit)
 }
 
 /* Moves past the nodes that have been signalled, finishing what their signallers began. */
-static bool skip_signalled(struct aqs_visit *visit, bool more, bool *gated)
+static bool skip_signalled(struct aqs_visit *visit, bool more)
 {
 	for (; more && is_signalled(visit); more = aqs_queue_drop(visit))
-		*gated |= aqs_node_deliver(visit->node, visit->status) == AQS_AT_GATE;
+		aqs_node_deliver(visit->node, visit->status);
 	return more;
 }
 
 static bool first_waiter(struct aqs_visit *visit, aqs_key key)
 {
-	bool gated = false;
-
-	return skip_signalled(visit, aqs_queue_first(visit, key), &gated);
+	return skip_signalled(visit, aqs_queue_first(visit, key));
 }
 
 /*
@@ -99,7 +98,7 @@ static bool needs_stand_in(const struct aqs_visit *missed, aqs_key key)
 	struct aqs_visit other;
 	uint64_t since = 0;
 
-	if (aqs_in_fair_mode() || !first_waiter(&other, key))
+	if (aqs_in_fair_mode() || !(aqs_lobby_look(key) || first_waiter(&other, key)))
 		return false;
 	while (aqs_node_is_unaware(missed->node, missed->status))
 		if (!aqs_patience_linger(&since))
@@ -109,7 +108,17 @@ static bool needs_stand_in(const struct aqs_visit *missed, aqs_key key)
 
 static void signal_one(aqs_key key, bool helper)
 {
-	for (struct aqs_visit visit; choose(&visit, key);) {
+	for (;;) {
+		uint64_t lobby = aqs_lobby_look(key);
+		struct aqs_visit visit;
+
+		/* Those in the queue have waited longer. */
+		if (!aqs_queue_may_have_nodes(key) || !choose(&visit, key)) {
+			if (!lobby || aqs_lobby_signal(key, lobby, false))
+				return;
+			continue;
+		}
+
 		enum aqs_delivery delivery = admit(&visit, 0, helper);
 
 		if (delivery != AQS_CHANGED &&
@@ -130,36 +139,38 @@ void aqs_signal_missed(const struct aqs_visit *visit)
 }
 
 /* Moves on to a waiter that came before the ticket. Each rank stands in order of arrival. */
-static bool find_earlier(struct aqs_visit *visit, bool more, uint64_t ticket, bool *gated)
+static bool find_earlier(struct aqs_visit *visit, bool more, uint64_t ticket)
 {
-	for (; skip_signalled(visit, more, gated); more = aqs_queue_next_rank(visit))
+	for (; skip_signalled(visit, more); more = aqs_queue_next_rank(visit))
 		if (aqs_ticket_is_before(visit->status, ticket))
 			return true;
 	return false;
 }
 
-static bool signal_earlier(aqs_key key, uint64_t ticket, bool helper)
+static void signal_earlier(aqs_key key, uint64_t ticket, bool helper)
 {
 	struct aqs_visit visit;
 	bool more = aqs_queue_first(&visit, key);
-	bool gated = false;
 	uint32_t woken = 0;
 
-	while (find_earlier(&visit, more, ticket, &gated)) {
+	while (find_earlier(&visit, more, ticket)) {
 		enum aqs_delivery delivery = admit(&visit, ticket, helper);
 
-		gated |= delivery == AQS_AT_GATE;
 		if (helper && delivery == AQS_DELIVERED && ++woken == AQS_FAN_OUT)
 			break;
 		more = delivery == AQS_CHANGED ? aqs_queue_first(&visit, key)
 					       : aqs_queue_next(&visit);
 	}
-	return gated;
 }
 
-bool aqs_broadcast(aqs_key key, uint64_t ticket)
+void aqs_broadcast(aqs_key key)
 {
-	return signal_earlier(key, ticket, false);
+	uint64_t lobby;
+
+	while ((lobby = aqs_lobby_look(key)) && !aqs_lobby_signal(key, lobby, true))
+		continue;
+	if (aqs_queue_may_have_nodes(key))
+		signal_earlier(key, aqs_queue_draw_ticket(key), false);
 }
 
 void aqs_broadcast_help(aqs_key key, uint64_t ticket)
@@ -170,7 +181,6 @@ void aqs_broadcast_help(aqs_key key, uint64_t ticket)
 bool aqs_is_awaited(aqs_key key, uint64_t ticket)
 {
 	struct aqs_visit visit;
-	bool gated = false;
 
-	return find_earlier(&visit, aqs_queue_first(&visit, key), ticket, &gated);
+	return find_earlier(&visit, aqs_queue_first(&visit, key), ticket);
 }

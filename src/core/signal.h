@@ -15,13 +15,11 @@
 
 void aqs_signal(aqs_key key);
 
-/*
- * Signals those who were waiting before the ticket was drawn. Returns whether
- * any is asleep at its gate, for the caller to open.
- */
-bool aqs_broadcast(aqs_key key, uint64_t ticket);
+/* If any waiter sleeps at a gate, the caller must then open it. */
+void aqs_broadcast(aqs_key key);
 
-/* Takes that broadcast a few sleepers further. Not for those who sleep at a gate. */
+/* Takes the broadcast with that ticket a few sleepers further. Not for those who sleep at a gate.
+ */
 void aqs_broadcast_help(aqs_key key, uint64_t ticket);
 
 /* The kernel did not have this transferred waiter: see that its signal reaches someone. */

@@ -105,6 +105,7 @@ struct aqs_request {
 	bool interruptible;                  /* a signal handler ends the wait with EINTR */
 	bool cancellable;                    /* the wait is a cancellation point */
 	bool together;                       /* all waiters are woken at once, so sleep at a gate */
+	bool in_front;                       /* this thread may be in the queue already */
 };
 
 /* Strict FIFO for every synchronizer. Set before the first use of any; hence relaxed. */

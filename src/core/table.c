@@ -120,10 +120,13 @@ static bool take_step(struct aqs_view view, const struct aqs_node *node, enum ac
 struct aqs_view aqs_table_view(aqs_key key)
 {
 	struct aqs_view view = {.bucket = aqs_bucket_of(key)};
+	uint64_t since = 0;
 
+	/* Helpers only get in the way of a thread that is still running, and so do watchers. */
 	while ((view.step = atomic_load_explicit(&view.bucket->step, memory_order_acquire)) &
 	       ACTION)
-		finish(view);
+		if (!aqs_patience_linger(&since) && aqs_view_is_current(view))
+			finish(view);
 	return view;
 }
 

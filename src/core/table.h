@@ -38,6 +38,8 @@ struct aqs_bucket {
 	_Alignas(64) _Atomic uint64_t step;
 	aqs_link first;
 	_Atomic uint64_t tickets; /* queue.c's */
+	_Atomic uint64_t lobby;   /* lobby.c's, like the next */
+	_Atomic uint64_t tenant;
 };
 
 extern struct aqs_bucket aqs_buckets[1 << AQS_BUCKET_BITS];

@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <limits.h>
 
-#include "core/acquire.h"
 #include "core/condition.h"
 #include "core/gate.h"
 #include "core/state.h"
@@ -14,37 +13,67 @@
 #define ROUND    (UINT64_C(1) << 37)
 #define ARRIVALS (ROUND - ARRIVAL)
 
+/* Beside the count of watchers. */
+#define DESTROYING 1U
+#define WATCHER    2U
+
 static const struct aqs_policy policy = {.waiter_bits = ARRIVALS};
 
-struct arrival {
+struct watcher {
 	struct aqs_barrier *barrier;
-	uint64_t count;
-	uint64_t word; /* as last seen */
 	uint64_t round;
 };
 
-/* Acquire: pairs with the releases below, and so orders tickets by round. */
+static _Atomic uint32_t *watchers_of(struct aqs_barrier *barrier)
+{
+	return &barrier->sync.host[2];
+}
+
+/* Acquire: pairs with the release in arrive(). */
 static uint64_t look(const struct aqs_barrier *barrier)
 {
 	return atomic_load_explicit(&barrier->sync.state, memory_order_acquire);
 }
 
-static bool is_last(const struct arrival *arrival)
+/* The thread's last touch of the barrier. */
+static void stop_watching(struct aqs_barrier *barrier)
 {
-	return (aqs_state_decode(&policy, arrival->word) & ARRIVALS) / ARRIVAL + 1 >=
-	       arrival->count;
+	/* Release: pairs with the acquires in aqs_barrier_destroy(). */
+	if (atomic_fetch_sub_explicit(watchers_of(barrier), WATCHER, memory_order_release) ==
+	    (WATCHER | DESTROYING))
+		aqs_os_futex_wake(watchers_of(barrier));
 }
 
-/* Fails if the round has ended, or if it is now ours to end. */
-static int count_in(void *argument)
+/* Counts the thread in, and returns the state that it found. */
+static uint64_t arrive(struct aqs_barrier *barrier, bool *last)
 {
-	struct arrival *arrival = argument;
+	/* Relaxed: constant since aqs_barrier_init(). */
+	uint64_t count = atomic_load_explicit(&barrier->sync.host[0], memory_order_relaxed);
+	uint64_t word = aqs_state_load(&barrier->sync);
+	uint64_t state;
 
-	/* Release: pairs with the acquire in look(), by the last thread. */
-	while (arrival->word / ROUND == arrival->round && !is_last(arrival))
-		if (aqs_state_swap(&arrival->barrier->sync, &policy, &arrival->word,
-				   aqs_state_decode(&policy, arrival->word) + ARRIVAL,
-				   memory_order_release))
+	/* Release and acquire: pair with each other's, with look(), and with ask_to_be_woken(). */
+	do {
+		state = aqs_state_decode(&policy, word);
+		*last = (state & ARRIVALS) / ARRIVAL + 1 >= count;
+	} while (!aqs_state_swap(&barrier->sync, &policy, &word,
+				 *last ? (state / ROUND + 1) * ROUND : state + ARRIVAL,
+				 memory_order_acq_rel));
+	return state;
+}
+
+/* Runs once the thread is queued. Fails if its round has ended. */
+static int ask_to_be_woken(void *argument)
+{
+	const struct watcher *watcher = argument;
+	struct aqs_sync *sync = &watcher->barrier->sync;
+	uint64_t word = aqs_state_load(sync);
+
+	/* Release: pairs with the acquire in arrive(), and shows the last thread our node. */
+	while (word / ROUND == watcher->round)
+		if (atomic_compare_exchange_weak_explicit(
+			    &sync->state, &word, word | AQS_SIGNAL_SHARED, memory_order_release,
+			    memory_order_relaxed))
 			return 0;
 	return EAGAIN;
 }
@@ -55,37 +84,22 @@ static int nothing_to_retake(void *argument)
 	return 0;
 }
 
-static bool end_round(struct arrival *arrival)
+static bool has_ended(const struct watcher *watcher)
 {
-	struct aqs_sync *sync = &arrival->barrier->sync;
-	aqs_key key = aqs_condition_key(sync, true);
-	/* Later than the ticket of everyone counted, and earlier than any of the next round. */
-	uint64_t ticket = aqs_queue_draw_ticket(key);
-
-	/* Release: pairs with the acquire in look(). */
-	if (!aqs_state_swap(sync, &policy, &arrival->word, (arrival->round + 1) * ROUND,
-			    memory_order_release))
-		return false;
-	if (aqs_broadcast(key, ticket))
-		aqs_gate_open(sync);
-	return true;
+	return look(watcher->barrier) / ROUND != watcher->round;
 }
 
-/* A thread with no node has to watch the barrier, and so keeps it from being destroyed. */
-static int poll_for_end(struct arrival *arrival, const struct aqs_request *request)
+static void await_end(struct watcher *watcher)
 {
-	_Atomic uint32_t *pollers = &arrival->barrier->sync.host[2];
+	const struct aqs_request request = {.sync = &watcher->barrier->sync, .together = true};
+	const struct aqs_guard guard = {watcher, ask_to_be_woken, nothing_to_retake, NULL};
+	struct aqs_patience patience;
 
-	/* Relaxed: published by count_in(). */
-	atomic_fetch_add_explicit(pollers, 1, memory_order_relaxed);
-
-	int error = count_in(arrival);
-
-	while (!error && look(arrival->barrier) / ROUND == arrival->round)
-		aqs_nap(request);
-	/* Release: pairs with the acquire in aqs_barrier_destroy(). */
-	atomic_fetch_sub_explicit(pollers, 1, memory_order_release);
-	return error;
+	aqs_patience_begin(&patience, request.sync, NULL, aqs_os_priority());
+	while (!has_ended(watcher))
+		if (!aqs_patience_wait(&patience))
+			aqs_await(&request, &guard);
+	aqs_patience_end(&patience, true);
 }
 
 int aqs_barrier_init(struct aqs_barrier *barrier, unsigned count)
@@ -98,35 +112,31 @@ int aqs_barrier_init(struct aqs_barrier *barrier, unsigned count)
 
 void aqs_barrier_destroy(struct aqs_barrier *barrier)
 {
-	const struct aqs_request untimed = {0};
+	uint32_t watchers;
 
-	/* Acquire: pairs with the release in poll_for_end(). */
-	while (atomic_load_explicit(&barrier->sync.host[2], memory_order_acquire))
-		aqs_nap(&untimed);
+	/* Acquire: pairs with the release in stop_watching(). */
+	while ((watchers = atomic_fetch_or_explicit(watchers_of(barrier), DESTROYING,
+						    memory_order_acquire)) >= WATCHER)
+		aqs_os_futex_wait(watchers_of(barrier), watchers | DESTROYING, NULL);
 }
 
 bool aqs_barrier_wait(struct aqs_barrier *barrier)
 {
-	const struct aqs_request request = {.sync = &barrier->sync, .together = true};
-	/* Relaxed: constant since aqs_barrier_init(). */
-	struct arrival arrival = {barrier, .count = atomic_load_explicit(&barrier->sync.host[0],
-									 memory_order_relaxed)};
-	const struct aqs_guard guard = {&arrival, count_in, nothing_to_retake, NULL};
+	const struct aqs_sync *sync = &barrier->sync;
+	aqs_key key = aqs_condition_key(sync, true);
+	bool last;
 
-	for (;;) {
-		arrival.word = look(barrier);
-		arrival.round = arrival.word / ROUND;
-		if (is_last(&arrival)) {
-			if (end_round(&arrival))
-				return true;
-			continue;
-		}
+	/* Relaxed: published by arrive(). */
+	atomic_fetch_add_explicit(watchers_of(barrier), WATCHER, memory_order_relaxed);
 
-		int error = aqs_await(&request, &guard);
+	uint64_t state = arrive(barrier, &last);
 
-		if (error == ENOMEM)
-			error = poll_for_end(&arrival, &request);
-		if (!error)
-			return false;
+	if (!last)
+		await_end(&(struct watcher){barrier, state / ROUND});
+	stop_watching(barrier);
+	if (last && (state & AQS_SIGNAL_SHARED)) {
+		aqs_broadcast(key);
+		aqs_gate_open(sync);
 	}
+	return last;
 }

@@ -5,8 +5,9 @@
  *   63              37 36             14
  *   |      round      |     arrived     |
  *
- * A thread queues first and is counted afterwards, and then never touches the
- * barrier again. So unless nodes have run out there is nothing for destroy to wait for.
+ * A waiter watches the round, and queues only to sleep. It sets SIGNAL when it does,
+ * and the round's last thread then wakes the queue. As in glibc, destroy waits
+ * for those who have yet to see that their round has ended.
  */
 #ifndef AQS_SYNC_BARRIER_H
 #define AQS_SYNC_BARRIER_H
@@ -16,7 +17,7 @@
 #pragma GCC visibility push(hidden)
 
 struct aqs_barrier {
-	/* host[0] is the number of threads in a round, and host[2] of those without a node. */
+	/* host[0] is the number of threads in a round, and host[2] counts those inside. */
 	struct aqs_sync sync;
 };
 

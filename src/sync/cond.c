@@ -40,10 +40,8 @@ void aqs_cond_signal(struct aqs_cond *cond)
 
 void aqs_cond_broadcast(struct aqs_cond *cond)
 {
-	aqs_key key = aqs_cond_key(cond);
-
 	if (aqs_cond_may_have_waiters(cond))
-		aqs_broadcast(key, aqs_queue_draw_ticket(key));
+		aqs_broadcast(aqs_cond_key(cond));
 }
 
 int aqs_cond_wait(struct aqs_cond *cond, const struct aqs_guard *guard,

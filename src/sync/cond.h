@@ -4,6 +4,7 @@
 #define AQS_SYNC_COND_H
 
 #include "core/condition.h"
+#include "core/lobby.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -22,10 +23,12 @@ static inline aqs_key aqs_cond_key(const struct aqs_cond *cond)
 	return aqs_condition_key(&cond->sync, false);
 }
 
-/* A waiter that must be seen was queued before it released the mutex. */
+/* A waiter that must be seen took a seat, or queued, before it released the mutex. */
 static inline bool aqs_cond_may_have_waiters(const struct aqs_cond *cond)
 {
-	return aqs_queue_may_have_nodes(aqs_cond_key(cond));
+	aqs_key key = aqs_cond_key(cond);
+
+	return aqs_lobby_waiting(aqs_lobby_load(key)) || aqs_queue_may_have_nodes(key);
 }
 
 void aqs_cond_init(struct aqs_cond *cond, clockid_t clock);

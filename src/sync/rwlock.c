@@ -74,13 +74,14 @@ static int note_write(struct aqs_rwlock *rwlock)
 }
 
 static int acquire(struct aqs_rwlock *rwlock, enum aqs_mode mode,
-		   const struct aqs_deadline *deadline)
+		   const struct aqs_deadline *deadline, bool in_front)
 {
 	struct aqs_request request = {.sync = &rwlock->sync,
 				      .policy = policy_of(rwlock),
 				      .mode = mode,
 				      .turns = &rwlock->turns,
-				      .deadline = deadline};
+				      .deadline = deadline,
+				      .in_front = in_front};
 
 	return writer(rwlock) == aqs_tid() ? EDEADLK : aqs_acquire(&request);
 }
@@ -115,7 +116,7 @@ static __attribute__((noinline)) int count_slow(struct aqs_rwlock *rwlock,
 		return EAGAIN;
 	if (already && aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
 		return 0;
-	return acquire(rwlock, AQS_SHARED, deadline);
+	return acquire(rwlock, AQS_SHARED, deadline, already);
 }
 
 static inline void extend_run(struct aqs_rwlock *rwlock)
@@ -226,7 +227,7 @@ static int wait_to_write(struct aqs_rwlock *rwlock, const struct aqs_policy *pol
 	else if (aqs_bias_claim(rwlock, policy) && aqs_bias_settle(rwlock, policy))
 		return 0;
 
-	int error = acquire(rwlock, AQS_EXCLUSIVE, deadline);
+	int error = acquire(rwlock, AQS_EXCLUSIVE, deadline, false);
 
 	return error || aqs_bias_settle(rwlock, policy) ? error : EAGAIN;
 }

@@ -11,7 +11,7 @@ race='(read|write|free) races'
 # Wake-ups
 
 plant 'no recheck before parking' mutex/two-threads fast deadlock \
-	core/acquire.c $'if (take(waiter, 0))\n\t\t\treturn 0;' ''
+	core/acquire.c 'int error = aqs_has_room(request)' 'int error = 0'
 
 plant 'a woken thread forgets its duty' mutex/three-threads fast deadlock \
 	core/acquire.c 'waiter->signal = signals_due(waiter->request);' ''
@@ -24,7 +24,7 @@ plant 'the first does not pass its turn on' sem/two-posters-two-sleepers fair de
 	core/acquire.c 'if (again.set)' 'if (0)'
 
 plant 'a cancelled waiter keeps its signal' cond/cancel-races-signal fast 'expected items == 0' \
-	core/condition.c 'aqs_signal(waiter->key);' ';'
+	core/condition.c 'if (stop(waiter) && !' 'if (stop(waiter) && 0 && !'
 
 plant 'a timeout hides a signal' cond/timeout-races-signal fair 'expected items == 0' \
 	core/condition.c 'if (!stop(waiter))' 'if (!stop(waiter) || error)'
@@ -42,19 +42,28 @@ plant 'a gate is opened unseen' barrier/two-threads fast deadlock \
 plant 'a gate lets only one through' barrier/three-threads fast deadlock \
 	core/gate.c 'aqs_os_futex_wake_all(' 'aqs_os_futex_wake('
 
+plant 'a first node that no release woke sleeps on' mutex/unlocked-elsewhere fair deadlock \
+	core/acquire.c 'aqs_wake_overlooked(waiter->request, &visit);' ''
+
+plant 'a waiter leaves the lobby before it queues' cond/one-waiter fast deadlock \
+	core/condition.c $'\t\t\tenqueue(waiter);' 'if (leave_lobby(waiter)) return true; enqueue(waiter);'
+
+plant 'a waiter keeps two signals' cond/transfer fast deadlock \
+	core/condition.c $'\tabandon(waiter);\n\treturn true;' 'stop(waiter); return true;'
+
 # Stopped threads
 
 plant 'a waiter in a handler is not passed over' mutex/frozen-waiter fast deadlock \
 	core/node.c 'was_asleep ? AQS_DELIVERED : AQS_MISSED' 'AQS_DELIVERED'
 
 plant 'a waiter that is awake uses up the wake-up' sem/frozen-waiter fast deadlock \
-	core/node.c 'AQS_AT_GATE : AQS_NOT_ASLEEP' 'AQS_AT_GATE : AQS_DELIVERED'
+	core/node.c $'!= AQS_PARKED)\n\t\treturn AQS_NOT_ASLEEP;' '!= AQS_PARKED) return AQS_DELIVERED;'
 
 plant "nobody rings a frozen poster's bell" sem/frozen-poster fast deadlock \
 	core/release.c 'aqs_node_deliver(visit.node, visit.status);' ''
 
 plant 'nobody helps with a step' sem/frozen-poster-two-sleepers fast 'livelock|deadlock' \
-	core/table.c $'\t\tfinish(view);' 'aqs_os_futex_wait(&(_Atomic uint32_t){0}, 0, NULL);'
+	core/table.c $'\t\t\tfinish(view);' 'aqs_os_futex_wait(&(_Atomic uint32_t){0}, 0, NULL);'
 
 plant 'a post relies on the thread that the last one woke' sem/frozen-once-woken fast deadlock \
 	sync/sem.c $'\t.waiter_unit = {[AQS_SHARED] = WAITER},\n\t.counted_bits = AQS_SEM_PERMIT - WAITER,' ''
@@ -66,7 +75,7 @@ plant 'a missed signal is not made good' cond/frozen-waiter-transferred fast dea
 	core/release.c 'aqs_signal_missed(&visit);' ';'
 
 plant 'a real-time waiter is pinned' cond/frozen-signaller-real-time fast deadlock \
-	core/condition.c ' && !priority' ''
+	core/condition.c 'reacquire && !waiter->priority' 'reacquire'
 
 plant 'a broadcast does not propagate' cond/frozen-broadcaster fast 'expected references' \
 	core/condition.c $'\t\tpropagate(waiter);' ';'
@@ -93,13 +102,13 @@ plant 'a writer ignores readers' rwlock/mixed fast "$race" \
 	sync/rwlock.c '*state & (WRITER | READERS)' '*state & WRITER'
 
 plant 'barging in fair mode' mutex/first-come-first-served fair 'expected order' \
-	core/acquire.c 'visit.node == waiter->node &&' ''
+	core/acquire.c 'visit.node == waiter->node' '1'
 
 plant 'every thread is serial' barrier/two-threads fast 'expected count\(serial' \
-	sync/barrier.c $'if (!error)\n\t\t\treturn false;' 'if (!error) return true;'
+	sync/barrier.c 'return last;' 'return true;'
 
-plant 'a broadcast reaches the next round' barrier/late-for-next-round fast 'expected count' \
-	core/signal.c 'aqs_ticket_is_before(visit->status, ticket)' '1'
+plant 'any wake-up ends a round' barrier/late-for-next-round fast "expected count|$race" \
+	sync/barrier.c $'\t\t\taqs_await(&request, &guard);' '{ aqs_await(&request, &guard); break; }'
 
 plant 'a request to go next outlives its waiter' sem/timeout fast 'expected !\(sync->state' \
 	core/acquire.c '.clear = AQS_WANTED,' ''
@@ -110,8 +119,8 @@ plant 'read after release' mutex/free-on-unlock fast "$after_free" \
 	core/release.c 'return aqs_update(sync, policy, &change);' \
 	'int error = aqs_update(sync, policy, &change); return sync->host[3] == 1 ? -1 : error;'
 
-plant 'destroy does not wait' barrier/without-nodes fast "$after_free" \
-	sync/barrier.c 'aqs_nap(&untimed);' 'break;'
+plant 'destroy does not wait' barrier/free-after-first-return fast "$after_free" \
+	sync/barrier.c '>= WATCHER)' '> UINT16_MAX)'
 
 plant 'a waiter leaves while it is pinned' cond/timeout-races-signal fast \
 	"touch of a frame|return from a frame|of a free node|$race" \
@@ -132,7 +141,7 @@ plant 'a node is queued without release' mutex/two-threads fast "$race|deadlock"
 	core/acquire.c 'memory_order_acq_rel' 'memory_order_acquire'
 
 plant 'a round ends without release' barrier/two-threads fast "$race" \
-	core/node.c 'AQS_WOKEN, memory_order_release' 'AQS_WOKEN, memory_order_relaxed'
+	sync/barrier.c 'memory_order_acq_rel' 'memory_order_acquire'
 
 plant 'a bell is rung without release' mutex/two-threads fast deadlock \
 	core/node.c '1, memory_order_release' '1, memory_order_relaxed'

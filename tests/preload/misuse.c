@@ -160,7 +160,7 @@ CASE_FOR(threaded_workers_share_a_private_lock, ALL, "default errorcheck sem")
 }
 
 /* The release cannot wake our sleeper, which must not make newcomers wait on a free lock. */
-CASE_FOR(release_by_another_process_stops_no_newcomer, NOT_FAIR, "default sem")
+CASE_FOR(release_by_another_process_stops_no_newcomer, ALL, "default sem")
 {
 	struct lock *lock = map_page(MAP_SHARED);
 

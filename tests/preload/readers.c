@@ -307,8 +307,7 @@ static void write_alone(void)
 	OK(lock_release(&lock));
 }
 
-/* In fair mode the handler could queue behind the call that it interrupted. */
-CASE_FOR(read_in_signal_handlers, NOT_FAIR, "rwlock")
+CASE_FOR(read_in_signal_handlers, ALL, "rwlock")
 {
 	warm(&lock);
 	on_signal(SIGUSR1, read_in_handler, 0);

@@ -78,12 +78,14 @@ static void pass_and_free(int number)
 	struct aqs_barrier *shared = doomed;
 
 	aqs_barrier_wait(shared);
-	if (number == 0)
+	if (number == 0) {
+		aqs_barrier_destroy(shared);
 		free(shared);
+	}
 }
 
 /* The sanitizers see a waiter that touches the barrier too late. */
-START_TEST(any_waiter_may_free_the_barrier_at_once)
+START_TEST(any_waiter_may_destroy_the_barrier_at_once)
 {
 	for (int round = 0; round < 50; round++) {
 		doomed = malloc(sizeof(*doomed));
@@ -100,5 +102,5 @@ void add_barrier_tests(TCase *tests)
 	tcase_add_test(tests, counts_are_checked);
 	add_in_both_modes(tests, a_late_thread_waits_for_the_next_round);
 	add_in_both_modes(tests, contended);
-	tcase_add_test(tests, any_waiter_may_free_the_barrier_at_once);
+	tcase_add_test(tests, any_waiter_may_destroy_the_barrier_at_once);
 }

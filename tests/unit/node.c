@@ -35,7 +35,7 @@ START_TEST(only_a_parked_node_is_rung)
 	static const struct {
 		uint64_t flags;
 		enum aqs_delivery delivery;
-	} cases[] = {{0, AQS_NOT_ASLEEP}, {AQS_GATED, AQS_AT_GATE}, {AQS_PARKED, AQS_MISSED}};
+	} cases[] = {{0, AQS_NOT_ASLEEP}, {AQS_GATED, AQS_NOT_ASLEEP}, {AQS_PARKED, AQS_MISSED}};
 
 	arm(cases[_i].flags);
 	ck_assert_int_eq(aqs_node_wake(node, &status, 0), cases[_i].delivery);

@@ -26,10 +26,10 @@ static void read_turns(const struct aqs_patience *patience)
 }
 
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
-			const _Atomic uint32_t *turns, unsigned priority)
+			const _Atomic uint32_t *turns, bool hurried)
 {
 	(void)object;
-	(void)priority;
+	(void)hurried;
 	*patience = (struct aqs_patience){.turns = turns};
 	read_turns(patience);
 }
@@ -41,14 +41,9 @@ bool aqs_patience_step_aside(struct aqs_patience *patience)
 	return false;
 }
 
-bool aqs_patience_sit_out(struct aqs_patience *patience)
+void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_deadline *deadline)
 {
-	read_turns(patience);
-	return false;
-}
-
-void aqs_patience_concede(struct aqs_patience *patience)
-{
+	(void)deadline;
 	read_turns(patience);
 }
 
@@ -61,24 +56,18 @@ bool aqs_patience_is_overtaken(struct aqs_patience *patience)
 	return true;
 }
 
-bool aqs_patience_poll(struct aqs_patience *patience)
-{
-	read_turns(patience);
-	return patience->turns && look_again();
-}
-
 bool aqs_patience_wait(struct aqs_patience *patience)
 {
-	(void)patience;
+	read_turns(patience);
 	return look_again();
 }
 
 void aqs_patience_renew(struct aqs_patience *patience)
 {
-	(void)patience;
+	read_turns(patience);
 }
 
-bool aqs_patience_is_starving(struct aqs_patience *patience)
+bool aqs_patience_is_starving(const struct aqs_patience *patience)
 {
 	bool starving = thread_toss();
 

@@ -379,7 +379,7 @@ const struct model_scenario mutex_scenarios[] = {
 	{"mutex/frozen-and-deadline", frozen_and_deadline, MODEL_BOTH, 1},
 	{"mutex/by-priority", by_priority, MODEL_FAIR, 1},
 	{"mutex/copied", copied, MODEL_BOTH, 1},
-	{"mutex/unlocked-elsewhere", unlocked_elsewhere, MODEL_FAST, 2},
+	{"mutex/unlocked-elsewhere", unlocked_elsewhere, MODEL_BOTH, 2},
 	{"mutex/fork", fork_while_queueing, MODEL_BOTH, 2},
 	{"mutex/without-nodes", without_nodes, MODEL_BOTH, 2},
 	{0},

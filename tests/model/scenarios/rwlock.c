@@ -456,7 +456,6 @@ static void hopeless_try(void)
 	finish();
 }
 
-/* Not for fair mode, where all wait for a queued thread that is held in a handler. */
 static void reader_in_handler(void)
 {
 	create();
@@ -627,7 +626,7 @@ const struct model_scenario rwlock_scenarios[] = {
 	{"slots/reads-during-claim", reads_during_claim_reopened, MODEL_BOTH, 2},
 	{"slots/stopped-writer", stopped_writer_opened, MODEL_FAST, 2},
 	{"slots/hopeless-try", hopeless_try_opened, MODEL_FAST, 2},
-	{"slots/reader-in-handler", reader_in_handler_opened, MODEL_FAST, 2},
+	{"slots/reader-in-handler", reader_in_handler_opened, MODEL_BOTH, 2},
 	{"slots/handler-in-unlock", handler_in_unlock_opened, MODEL_BOTH, 2},
 	{"slots/opened-behind-writer", opened_behind_writer_reopened, MODEL_BOTH, 2},
 	{"slots/ghost-in-slot", ghost_in_slot_reopened, MODEL_FAST, 2},

@@ -16,6 +16,7 @@ void lock_start_up(void)
 {
 	aqs_os_set_clock_reader(clock_gettime);
 	aqs_identity();
+	aqs_os_count_cpus();
 	aqs_tid_offset = (char *)&tid - (char *)__builtin_thread_pointer();
 }
 
