@@ -1,7 +1,7 @@
 %global _build_id_links alldebug
 
 Name:           aqsshim
-Version:        0.1.0
+Version:        0.2.0
 Release:        1%{?dist}
 Summary:        Compare and profile lock contention in unmodified programs
 License:        LGPL-2.1-or-later
@@ -10,6 +10,7 @@ Source0:        %{name}-%{version}.tar.gz
 ExclusiveArch:  x86_64 aarch64
 
 BuildRequires:  bash-completion
+BuildRequires:  binutils
 BuildRequires:  gcc
 BuildRequires:  gcc-c++
 BuildRequires:  jq
@@ -37,6 +38,24 @@ read-write locks and barriers of an unmodified program run on one queue-based
 synchronizer, modelled on Java's AbstractQueuedSynchronizer. Installing the
 library changes no program.
 
+%package -n libaqs0
+Summary:        Library for building thread synchronizers
+Group:          System/Libraries
+
+%description -n libaqs0
+A latch, a lock or any other synchronizer can be built on libaqs from a state
+word and a few hooks, as on Java's AbstractQueuedSynchronizer.
+
+%package -n libaqs-devel
+Summary:        Development files for libaqs
+Group:          Development/Libraries
+Requires:       libaqs0%{?_isa} = %{version}-%{release}
+Provides:       libaqs-static = %{version}-%{release}
+
+%description -n libaqs-devel
+The header, static library, manual page and examples of libaqs, a library for
+building thread synchronizers.
+
 %prep
 %autosetup
 
@@ -46,7 +65,7 @@ library changes no program.
 
 %install
 %make_install
-rm -f %{buildroot}%{_libdir}/libaqsshim.la
+rm -f %{buildroot}%{_libdir}/*.la
 # Debian 12's brp-compress does not. Elsewhere it redoes this in the local format.
 gzip -9n %{buildroot}%{_mandir}/man?/*
 
@@ -56,6 +75,10 @@ gzip -9n %{buildroot}%{_mandir}/man?/*
 %post -n libaqsshim0 -p /sbin/ldconfig
 
 %postun -n libaqsshim0 -p /sbin/ldconfig
+
+%post -n libaqs0 -p /sbin/ldconfig
+
+%postun -n libaqs0 -p /sbin/ldconfig
 
 %files
 %{_bindir}/aqsshim
@@ -69,6 +92,21 @@ gzip -9n %{buildroot}%{_mandir}/man?/*
 %{_libdir}/libaqsshim.so.0*
 %{_mandir}/man7/libaqsshim.7*
 
+%files -n libaqs0
+%license COPYING
+%{_libdir}/libaqs.so.0*
+
+%files -n libaqs-devel
+%{_includedir}/aqs.h
+%{_libdir}/libaqs.a
+%{_libdir}/libaqs.so
+%{_libdir}/pkgconfig/aqs.pc
+%{_datadir}/aqs/
+%{_mandir}/man3/aqs.3*
+
 %changelog
+* Mon Dec 21 2026 aqsshim maintainers <maintainers@aqsshim.example> - 0.2.0-1
+- New release; see NEWS. Add libaqs0 and libaqs-devel.
+
 * Sun Dec 20 2026 aqsshim maintainers <maintainers@aqsshim.example> - 0.1.0-1
 - First release.

@@ -3,9 +3,13 @@ EXTRA_DIST += \
 	.clang-format \
 	.clang-tidy \
 	debian/aqsshim.install \
+	debian/aqsshim.lintian-overrides \
 	debian/changelog \
 	debian/control \
 	debian/copyright \
+	debian/libaqs-dev.install \
+	debian/libaqs0.install \
+	debian/libaqs0.symbols \
 	debian/libaqsshim0.install \
 	debian/libaqsshim0.lintian-overrides \
 	debian/libaqsshim0.symbols \
@@ -13,6 +17,7 @@ EXTRA_DIST += \
 	debian/source/format \
 	debian/tests/command \
 	debian/tests/control \
+	debian/tests/examples \
 	debian/tests/library \
 	scripts/aqsshim.spec \
 	scripts/check \

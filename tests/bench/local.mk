@@ -29,6 +29,18 @@ tests_bench_storebench_LDADD = $(tests_bench_lockbench_OBJECTS) -lcrypto -llevel
 tests_bench_storebench_LDFLAGS = -pthread
 tests_bench_storebench_DEPENDENCIES = $(tests_bench_lockbench_OBJECTS)
 
+# libaqs's latch beside two others. It needs C++20, and "make bench-latch" builds and runs it.
+EXTRA_PROGRAMS += tests/bench/latchbench
+CLEANFILES += tests/bench/latchbench
+tests_bench_latchbench_SOURCES = tests/bench/latchbench.cc
+tests_bench_latchbench_CPPFLAGS = -I$(top_srcdir)/src/libaqs
+tests_bench_latchbench_CXXFLAGS = $(AM_CXXFLAGS) -std=gnu++20 -Wno-missing-field-initializers
+tests_bench_latchbench_LDADD = libaqs.la
+tests_bench_latchbench_LDFLAGS = -no-install -pthread
+.PHONY: bench-latch
+bench-latch: tests/bench/latchbench$(EXEEXT)
+	@tests/bench/latchbench
+
 # Libtool makes a shared object only if it has an -rpath. These are never installed.
 bench_module = -module -avoid-version -shared -rpath /nowhere
 
