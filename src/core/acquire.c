@@ -148,10 +148,12 @@ static void ask_to_go_next(const struct aqs_request *request)
 
 static bool compete(struct waiter *waiter)
 {
+	bool polls = waiter->request->turns || waiter->request->policy->barging;
+
 	while (!take(waiter, 0)) {
 		if (aqs_patience_is_overtaken(&waiter->patience))
 			ask_to_go_next(waiter->request);
-		if (!waiter->request->turns || !aqs_patience_wait(&waiter->patience))
+		if (!polls || !aqs_patience_wait(&waiter->patience))
 			return false;
 	}
 	return true;
@@ -349,6 +351,13 @@ static void give_way(struct waiter *waiter)
 		continue;
 }
 
+/* What waits are learnt by. A latch or a future is used once, but its hook comes again. */
+static const void *kind_of(const struct aqs_request *request)
+{
+	return request->claim && !request->turns ? (const void *)request->claim->demand.hook
+						 : request->sync;
+}
+
 /* The wait proper. */
 static int contend(struct waiter *waiter)
 {
@@ -359,7 +368,7 @@ static int contend(struct waiter *waiter)
 
 	waiter->priority = aqs_os_priority();
 	/* Threads that polled would be served in no order, so fair ones watch their nodes. */
-	aqs_patience_begin(&waiter->patience, request->sync, fair ? NULL : request->turns,
+	aqs_patience_begin(&waiter->patience, kind_of(request), fair ? NULL : request->turns,
 			   waiter->priority);
 	if (!fair && request->turns)
 		give_way(waiter);

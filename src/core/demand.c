@@ -2,6 +2,7 @@
 /* demand.c - see demand.h. */
 #include "core/demand.h"
 
+#include "core/gate.h"
 #include "core/release.h"
 
 /* Returns whether the two halves belong together, and to the visited node. */
@@ -13,9 +14,16 @@ static bool read_demand(const struct aqs_visit *visit, struct aqs_demand *demand
 	return aqs_view_is_current(visit->view);
 }
 
+struct search {
+	const struct aqs_opening *opening;
+	bool woke;
+	bool gated; /* one that it woke may be asleep at the gate */
+};
+
 /* Returns false if the queue changed under it. */
-static bool search(const struct aqs_opening *opening)
+static bool walk(struct search *search)
 {
+	const struct aqs_opening *opening = search->opening;
 	uint64_t rest = opening->state;
 	struct aqs_visit visit;
 	struct aqs_demand demand;
@@ -23,7 +31,7 @@ static bool search(const struct aqs_opening *opening)
 	if (!aqs_queue_first(&visit, aqs_key_of(opening->sync, AQS_LOCK_QUEUE)))
 		return true;
 	do {
-		bool woken_before = visit.status & AQS_WOKEN;
+		uint64_t before = visit.status;
 
 		/* Sent back to the first, we would take the same room twice. */
 		if (visit.node == visit.first)
@@ -35,7 +43,11 @@ static bool search(const struct aqs_opening *opening)
 				return true;
 		} else if (aqs_node_wake(visit.node, &visit.status, 0) == AQS_CHANGED) {
 			return false;
-		} else if (woken_before) {
+		} else if (!(before & AQS_WOKEN)) {
+			search->woke = true;
+			search->gated |= (before & (AQS_GATED | AQS_PARKED)) == AQS_GATED;
+		} else if (!search->woke) {
+			/* Or each of a crowd would walk all the others as it left. */
 			return true;
 		}
 	} while (opening->policy->barging && aqs_queue_next(&visit));
@@ -44,6 +56,10 @@ static bool search(const struct aqs_opening *opening)
 
 void aqs_demand_wake(const struct aqs_opening *opening)
 {
-	while (!search(opening))
+	struct search search = {.opening = opening};
+
+	while (!walk(&search))
 		continue;
+	if (search.gated)
+		aqs_gate_open(opening->sync);
 }

@@ -139,7 +139,7 @@ int aqs_condition_broadcast(aqs_condition_t *condition)
 	if (!sync_of(condition))
 		return EINVAL;
 	if (aqs_queue_may_have_nodes(key_of(condition)))
-		aqs_broadcast(key_of(condition), aqs_queue_draw_ticket(key_of(condition)));
+		aqs_broadcast(key_of(condition));
 	return 0;
 }
 

@@ -115,6 +115,33 @@ int aqs_object_settle(const struct aqs_request *request)
 	return request->claim->verdict;
 }
 
+/*
+ * Hooks that were last seen to let any number through, as a latch's does. Their waiters
+ * sleep at a gate, and are woken by one system call. Relaxed: a wrong guess costs only time.
+ */
+#define SLUICE_BITS 6
+static aqs_demand_hook *_Atomic sluices[1 << SLUICE_BITS];
+
+static aqs_demand_hook *_Atomic *sluice_of(struct aqs_demand demand)
+{
+	return &sluices[aqs_hash((uintptr_t)demand.hook, SLUICE_BITS)];
+}
+
+static bool is_sluice(struct aqs_demand demand)
+{
+	return atomic_load_explicit(sluice_of(demand), memory_order_relaxed) == demand.hook;
+}
+
+static void learn_if_sluice(struct aqs_demand demand, uint64_t state)
+{
+	uint64_t after = state;
+	bool sluice = aqs_demand_apply(demand, &after) != EBUSY && after == state;
+
+	if (sluice != is_sluice(demand))
+		atomic_store_explicit(sluice_of(demand), sluice ? demand.hook : NULL,
+				      memory_order_relaxed);
+}
+
 static __attribute__((noinline)) int acquire_slow(struct aqs_object *object,
 						  struct aqs_demand demand, int flags,
 						  const struct aqs_deadline *deadline)
@@ -124,10 +151,15 @@ static __attribute__((noinline)) int acquire_slow(struct aqs_object *object,
 
 	request.deadline = deadline;
 	request.cancellable = flags & AQS_CANCELLABLE;
+	request.together = !request.cancellable && object->policy->barging && is_sluice(demand) &&
+			   !(aqs_state_load(&object->core) & AQS_MIXED);
 
 	int error = aqs_acquire(&request);
 
-	return error ? error : aqs_object_settle(&request);
+	if (error)
+		return error;
+	learn_if_sluice(demand, aqs_state_load(&object->core));
+	return aqs_object_settle(&request);
 }
 
 static inline int acquire(aqs_sync_t *sync, uint64_t arg, int flags, bool wait,

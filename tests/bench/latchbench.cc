@@ -20,8 +20,8 @@
 namespace
 {
 
-constexpr int turns = 9;
-constexpr std::chrono::milliseconds run_time(60);
+constexpr int turns = 5;
+constexpr std::chrono::milliseconds run_time(200);
 constexpr unsigned watchdog_seconds = 30;
 
 void require(bool truth)

@@ -274,6 +274,32 @@ CASE_FOR(freed_as_soon_as_acquired, ALL, ORDERS)
 	}
 }
 
+static int pass_if_open(uint64_t *open, uint64_t unused)
+{
+	(void)unused;
+	return *open ? 0 : EBUSY;
+}
+
+/* Later rounds sleep in another way than the first, once the hook is known to admit all. */
+CASE_FOR(one_release_frees_a_crowd, ALL, ORDERS)
+{
+	const struct aqs_hooks hooks = {NULL, NULL, pass_if_open, give_permits};
+	struct task *tasks[THREADS];
+
+	for (int round = 0; round < 3; round++) {
+		struct timespec soon = after_us(CLOCK_MONOTONIC, MILLISECOND);
+
+		OK(aqs_sync_init(&subject, &hooks, 0, order()));
+		for (int i = 0; i < THREADS; i++)
+			tasks[i] = spawn_queued(i % 3 ? take : take_cancellably, 0);
+		interrupt(tasks[1], 0);
+		EQUAL(aqs_sync_timed_acquire(&subject, 0, AQS_MODE_SHARED, CLOCK_MONOTONIC, &soon),
+		      ETIMEDOUT);
+		OK(give(1));
+		join_all(tasks, THREADS);
+	}
+}
+
 static int borrow_permits(void *unused)
 {
 	static atomic_long in_use;

@@ -216,6 +216,9 @@ plant 'an acquire that never queued admits nobody' libaqs/acquires-admit fair de
 plant 'a refused wait leaves its node behind' libaqs/transfer-of-a-stranger fair 'deadlock|expected' \
 	core/condition.c $'aqs_discard_node(&waiter->node);\n\t\treturn error;' 'return error;'
 
+plant 'a search leaves the gate shut' latch/second-latch fair deadlock \
+	core/demand.c 'if (search.gated)' 'if (0)'
+
 plant 'a latch is passed unordered' latch/free-after-wait fair "$race" \
 	libaqs/sync.c '(&object->core.state, memory_order_acquire);' \
 	'(&object->core.state, memory_order_relaxed);'

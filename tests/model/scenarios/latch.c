@@ -67,9 +67,17 @@ static void three_asleep(void)
 	open_to(3, true);
 }
 
+/* By now the library has learnt that these waiters can sleep at a gate. */
+static void second_latch(void)
+{
+	open_to(1, true);
+	open_to(2, false);
+}
+
 const struct model_scenario latch_scenarios[] = {
 	{"latch/free-after-wait", free_after_wait, MODEL_FAIR, 2},
 	{"latch/two-arriving", two_arriving, MODEL_FAIR, 2},
 	{"latch/three-asleep", three_asleep, MODEL_FAIR, 1},
+	{"latch/second-latch", second_latch, MODEL_FAIR, 1},
 	{0},
 };
