@@ -138,8 +138,8 @@ struct aqs_node *aqs_table_first(struct aqs_view view, aqs_key key)
 	return first;
 }
 
-bool aqs_table_insert(struct aqs_view view, struct aqs_node *node, struct aqs_node *next,
-		      bool leads)
+__attribute__((nonnull(2))) bool aqs_table_insert(struct aqs_view view, struct aqs_node *node,
+						  struct aqs_node *next, bool leads)
 {
 	preset(&node->next, next ? next : node);
 	if (leads)
