@@ -300,6 +300,55 @@ CASE_FOR(one_release_frees_a_crowd, ALL, ORDERS)
 	}
 }
 
+/* A policy with no sense to it: whom a state admits, and what that leaves, are arbitrary. */
+static int scramble(uint64_t *state, uint64_t arg)
+{
+	uint64_t hash = (*state * 31 + arg + 1) * UINT64_C(0x9e3779b97f4a7c15);
+
+	if (hash >> 62)
+		return EBUSY;
+	*state = hash >> 54;
+	return 0;
+}
+
+static int take_either_way(void *arg)
+{
+	return aqs_sync_acquire(&subject, (uintptr_t)arg, (int)((uintptr_t)arg & AQS_MODE_SHARED));
+}
+
+static bool is_admitted(uint64_t arg)
+{
+	uint64_t state = aqs_sync_state(&subject);
+
+	return scramble(&state, arg) == 0;
+}
+
+CASE(no_policy_loses_a_wake_up, ALL)
+{
+	const struct aqs_hooks hooks = {scramble, NULL, scramble, NULL};
+	struct task *tasks[THREADS] = {0};
+	uintptr_t args[THREADS];
+
+	OK(aqs_sync_init(&subject, &hooks, 0, AQS_BARGING));
+	for (long round = 0; racing(round); round++) {
+		for (int i = 0; i < THREADS; i++) {
+			if (tasks[i] && !has_returned(tasks[i]))
+				continue;
+			if (tasks[i])
+				OK(join(tasks[i]));
+			args[i] = (uintptr_t)random_below(8);
+			tasks[i] = spawn(take_either_way, (void *)args[i]);
+		}
+		nap_us(random_below(200));
+
+		uint64_t state = aqs_sync_state(&subject);
+
+		aqs_sync_compare_and_set(&subject, &state, (uint64_t)random_below(256));
+		for (int i = 0; i < THREADS; i++)
+			AWAIT(has_returned(tasks[i]) || !is_admitted(args[i]));
+	}
+}
+
 static int borrow_permits(void *unused)
 {
 	static atomic_long in_use;
