@@ -262,6 +262,20 @@ static bool take_in_turn(struct waiter *waiter)
 	return false;
 }
 
+/* The same for a barging policy; see demand.h. */
+static bool take_out_of_turn(struct waiter *waiter)
+{
+	const struct aqs_request *request = waiter->request;
+	struct aqs_visit visit;
+	bool alone = aqs_queue_first(&visit, key_of(request)) && !aqs_queue_next(&visit);
+
+	if (take(waiter, alone ? AQS_SIGNALS : 0))
+		return true;
+	if (waiter->woken)
+		aqs_update(request->sync, request->policy, &(struct aqs_change){0});
+	return false;
+}
+
 static int wait_in_turn(struct waiter *waiter, struct aqs_request *request)
 {
 	if (!waiter->woken)
@@ -270,7 +284,7 @@ static int wait_in_turn(struct waiter *waiter, struct aqs_request *request)
 		if (waiter->woken)
 			arm(waiter);
 		announce(waiter, aqs_signal_bit(request->mode));
-		if (take_in_turn(waiter) || (request->policy->barging && take(waiter, 0)))
+		if (request->policy->barging ? take_out_of_turn(waiter) : take_in_turn(waiter))
 			return 0;
 
 		int error = aqs_node_await(waiter->node, request, &waiter->patience);

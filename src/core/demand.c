@@ -33,6 +33,9 @@ static bool walk(struct search *search)
 	do {
 		uint64_t before = visit.status;
 
+		/* It owes a search of its own. */
+		if ((before & AQS_WOKEN) && !search->woke)
+			return true;
 		/* Sent back to the first, we would take the same room twice. */
 		if (visit.node == visit.first)
 			rest = opening->state;
@@ -46,9 +49,6 @@ static bool walk(struct search *search)
 		} else if (!(before & AQS_WOKEN)) {
 			search->woke = true;
 			search->gated |= (before & (AQS_GATED | AQS_PARKED)) == AQS_GATED;
-		} else if (!search->woke) {
-			/* Or each of a crowd would walk all the others as it left. */
-			return true;
 		}
 	} while (opening->policy->barging && aqs_queue_next(&visit));
 	return true;

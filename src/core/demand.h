@@ -8,8 +8,8 @@
  * of the queue. A policy that is `barging` lets any node try, not just the first.
  *
  * Invariant: if a waiter that may try would be admitted, a search is still to
- * come, or such a waiter has been woken. That one searches in its turn, whether it
- * acquires or gives up. If it fails, the value has changed, and so another does.
+ * come. A woken waiter owes one, whether it acquires, gives up or has to sleep
+ * again; so a search may end at a node that was woken before.
  *
  *   63         16 15 .. 5    4     3 .. 0
  *   |   value    |       | MIXED | sync.h |

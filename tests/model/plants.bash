@@ -216,6 +216,9 @@ plant 'an acquire that never queued admits nobody' libaqs/acquires-admit fair de
 plant 'a refused wait leaves its node behind' libaqs/transfer-of-a-stranger fair 'deadlock|expected' \
 	core/condition.c $'aqs_discard_node(&waiter->node);\n\t\treturn error;' 'return error;'
 
+plant 'a loser does not search' libaqs/barger-leaves-a-little fair deadlock \
+	core/acquire.c 'aqs_update(request->sync, request->policy, &(struct aqs_change){0});' ';'
+
 plant 'a search leaves the gate shut' latch/second-latch fair deadlock \
 	core/demand.c 'if (search.gated)' 'if (0)'
 
