@@ -13,7 +13,7 @@ struct waiter {
 	const struct aqs_guard *guard;
 	aqs_key key;
 	unsigned priority;
-	aqs_seat seat;
+	struct aqs_seat seat;
 	struct aqs_node *node; /* may be NULL */
 	uint64_t status;       /* as the wait ended */
 	bool unlocked;
@@ -37,13 +37,13 @@ static void enqueue(struct waiter *waiter)
 	aqs_queue_add(node, place);
 }
 
-/* Returns whether there was a seat, and it had been signalled. */
+/* Returns whether there was a seat, and a signal to take with it. */
 static bool leave_lobby(struct waiter *waiter)
 {
-	aqs_seat seat = waiter->seat;
+	struct aqs_seat seat = waiter->seat;
 
-	waiter->seat = 0;
-	return seat && aqs_lobby_leave(waiter->key, seat);
+	waiter->seat.own = 0;
+	return seat.own && aqs_lobby_leave(waiter->key, seat);
 }
 
 /* Returns whether a signal came first. A transferred node stays where it is. */
@@ -68,6 +68,7 @@ static void propagate(const struct waiter *waiter)
 /* Stops, and makes good any signal that was taken. */
 static void abandon(struct waiter *waiter)
 {
+	waiter->seat.rivals = 0;
 	if (leave_lobby(waiter))
 		aqs_signal(waiter->key);
 	if (stop(waiter) && !(waiter->status & AQS_BROADCAST))
@@ -101,16 +102,18 @@ static void unwound(void *argument)
 /* Returns whether a signal came. If not, the waiter has moved to the queue. */
 static bool wait_in_lobby(struct waiter *waiter, struct aqs_patience *patience)
 {
-	while (aqs_lobby_waiting(aqs_lobby_load(waiter->key)) & waiter->seat) {
-		if (!aqs_patience_wait(patience)) {
-			enqueue(waiter);
-			break;
+	do {
+		if (aqs_lobby_collect(waiter->key, waiter->seat.own)) {
+			waiter->seat.own = 0;
+			return true;
 		}
-	}
+	} while (aqs_patience_wait(patience));
+	enqueue(waiter);
 	if (!leave_lobby(waiter))
 		return false;
 	/* For a moment we were in both places, and may have been signalled in both. */
-	abandon(waiter);
+	if (stop(waiter) && !(waiter->status & AQS_BROADCAST))
+		aqs_signal_surplus(waiter->key);
 	return true;
 }
 
@@ -137,7 +140,7 @@ static int wait_for_signal(struct waiter *waiter)
 
 	aqs_patience_begin(&patience, waiter->request->sync, NULL,
 			   waiter->priority || waiter->request->together);
-	if (!waiter->seat || !wait_in_lobby(waiter, &patience))
+	if (!waiter->seat.own || !wait_in_lobby(waiter, &patience))
 		error = wait_in_queue(waiter, &patience);
 	aqs_patience_end(&patience, !error);
 	return error;
@@ -149,7 +152,9 @@ static int unlock_wait_relock(struct waiter *waiter)
 	/* The lobby keeps no order. */
 	bool may_spin = !waiter->priority && !aqs_in_fair_mode() && !waiter->request->together;
 
-	if (!expired && !(may_spin && (waiter->seat = aqs_lobby_enter(waiter->key))))
+	if (!expired && may_spin)
+		waiter->seat = aqs_lobby_enter(waiter->key);
+	if (!expired && !waiter->seat.own)
 		enqueue(waiter);
 
 	int error = waiter->guard->unlock(waiter->guard->lock);

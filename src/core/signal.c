@@ -163,14 +163,24 @@ static void signal_earlier(aqs_key key, uint64_t ticket, bool helper)
 	}
 }
 
-void aqs_broadcast(aqs_key key)
+static void signal_all(aqs_key key, bool helper)
 {
 	uint64_t lobby;
 
 	while ((lobby = aqs_lobby_look(key)) && !aqs_lobby_signal(key, lobby, true))
 		continue;
 	if (aqs_queue_may_have_nodes(key))
-		signal_earlier(key, aqs_queue_draw_ticket(key), false);
+		signal_earlier(key, aqs_queue_draw_ticket(key), helper);
+}
+
+void aqs_broadcast(aqs_key key)
+{
+	signal_all(key, false);
+}
+
+void aqs_signal_surplus(aqs_key key)
+{
+	signal_all(key, true);
 }
 
 void aqs_broadcast_help(aqs_key key, uint64_t ticket)

@@ -25,6 +25,12 @@ void aqs_broadcast_help(aqs_key key, uint64_t ticket);
 /* The kernel did not have this transferred waiter: see that its signal reaches someone. */
 void aqs_signal_missed(const struct aqs_visit *visit);
 
+/*
+ * For a waiter that has had two signals. One is owed to a thread that was waiting when it was
+ * given, and a newcomer cannot be told from such a thread, so all are woken.
+ */
+void aqs_signal_surplus(aqs_key key);
+
 /* Whether anybody who came before the ticket has yet to be signalled. */
 bool aqs_is_awaited(aqs_key key, uint64_t ticket);
 

@@ -28,6 +28,9 @@ void aqs_cond_destroy(struct aqs_cond *cond)
 
 	if (!is_used(cond))
 		return;
+	/* One that goes on from the lobby to the queue has its ticket by then. */
+	for (aqs_seats seats = ~0U; (seats &= aqs_lobby_waiting(aqs_lobby_look(key)));)
+		aqs_nap(&untimed);
 	for (uint64_t now = aqs_queue_now(key); aqs_is_awaited(key, now);)
 		aqs_nap(&untimed);
 }

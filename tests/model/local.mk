@@ -31,6 +31,7 @@ tests_model_libsubject_a_SOURCES = $(core_algorithm_sources) $(libaqs_algorithm_
 	tests/model/scenarios/future.c \
 	tests/model/scenarios/latch.c \
 	tests/model/scenarios/libaqs.c \
+	tests/model/scenarios/lobby.c \
 	tests/model/scenarios/mutex.c \
 	tests/model/scenarios/pool.c \
 	tests/model/scenarios/queue.c \

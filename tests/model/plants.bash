@@ -24,7 +24,7 @@ plant 'the first does not pass its turn on' sem/two-posters-two-sleepers fair de
 	core/acquire.c 'if (again.set)' 'if (0)'
 
 plant 'a cancelled waiter keeps its signal' cond/cancel-races-signal fast 'expected items == 0' \
-	core/condition.c 'if (stop(waiter) && !' 'if (stop(waiter) && 0 && !'
+	core/condition.c $'AQS_BROADCAST))\n\t\taqs_signal(' 'AQS_BROADCAST) && 0) aqs_signal('
 
 plant 'a timeout hides a signal' cond/timeout-races-signal fair 'expected items == 0' \
 	core/condition.c 'if (!stop(waiter))' 'if (!stop(waiter) || error)'
@@ -45,11 +45,57 @@ plant 'a gate lets only one through' barrier/three-threads fast deadlock \
 plant 'a first node that no release woke sleeps on' mutex/unlocked-elsewhere fair deadlock \
 	core/acquire.c 'aqs_wake_overlooked(waiter->request, &visit);' ''
 
-plant 'a waiter leaves the lobby before it queues' cond/one-waiter fast deadlock \
-	core/condition.c $'\t\t\tenqueue(waiter);' 'if (leave_lobby(waiter)) return true; enqueue(waiter);'
+# The lobby
 
-plant 'a waiter keeps two signals' cond/transfer fast deadlock \
-	core/condition.c $'\tabandon(waiter);\n\treturn true;' 'stop(waiter); return true;'
+plant 'a waiter leaves the lobby before it queues' cond/one-waiter fast deadlock \
+	core/condition.c $'patience));\n\tenqueue(waiter);' \
+	'patience)); if (leave_lobby(waiter)) return true; enqueue(waiter);'
+
+plant 'a waiter keeps two signals' lobby/signalled-twice fast 'expected aqs_lobby_collect' \
+	core/condition.c 'aqs_signal_surplus(waiter->key);' ';'
+
+plant 'a second signal is passed to a newcomer' lobby/signalled-twice fast 'expected aqs_lobby_collect' \
+	core/condition.c 'aqs_signal_surplus(' 'aqs_signal('
+
+plant "a waiter sits in another condition's lobby" lobby/shared-bucket fast deadlock \
+	core/lobby.c 'if (!is_lent_to(bucket, key))' 'if (!(lobby & TAKEN))'
+
+plant 'lendings are not counted' lobby/lent-meanwhile fast deadlock \
+	core/lobby.c 'empty + LENDING + first' 'empty + first'
+
+plant 'a broadcast misses a waiter whose seat changed hands' lobby/seat-changes-hands fast deadlock \
+	core/lobby.c $'seats << AQS_SEATS,\n\t\t\t\t\t\t     memory_order_acq_rel' \
+	'seats << AQS_SEATS, memory_order_release'
+
+plant 'a broadcast looks at the queue first' lobby/broadcast-races-move fast deadlock \
+	core/signal.c 'signal_all(key, false);' 'signal_earlier(key, aqs_queue_draw_ticket(key), false);
+	aqs_lobby_signal(key, aqs_lobby_look(key), true);'
+
+plant 'a full lobby seats one more' lobby/full fast 'expected' \
+	core/lobby.c '(lobby + 1) & TAKEN' '(lobby + 1)'
+
+plant 'a borrower is waited for' lobby/frozen-borrower fast livelock \
+	core/lobby.c 'if (!seat.own || (lobby & BEING_LENT))' 'if (lobby & BEING_LENT) continue;
+	if (!seat.own)'
+
+plant "a signal stays in a stopped thread's seat" lobby/frozen-rival fast deadlock \
+	core/lobby.c '~signalled(lobby)' '0'
+
+plant 'a newcomer takes a signal from a seat' lobby/newcomer fast deadlock \
+	core/lobby.c '~signalled(lobby)' '~0U'
+
+plant 'a spinner is no stand-in' lobby/frozen-rival fast deadlock \
+	core/signal.c 'aqs_lobby_look(key) || first_waiter' 'first_waiter'
+
+plant "a cancelled sleeper's signal misses a spinner" lobby/cancelled-sleeper fast deadlock \
+	core/condition.c $'AQS_BROADCAST))\n\t\taqs_signal(' \
+	'AQS_BROADCAST) && aqs_queue_may_have_nodes(waiter->key)) aqs_signal('
+
+plant 'destroy overlooks a spinner' lobby/destroyed-early fast 'expected !destroyed' \
+	sync/cond.c 'seats = ~0U' 'seats = 0'
+
+plant "a child counts its parent's seats" lobby/fork fast livelock \
+	core/lobby.c 'key ^ aqs_hash(aqs_identity(), 64)' 'key'
 
 # Stopped threads
 
@@ -62,7 +108,7 @@ plant 'a waiter that is awake uses up the wake-up' sem/frozen-waiter fast deadlo
 plant "nobody rings a frozen poster's bell" sem/frozen-poster fast deadlock \
 	core/release.c 'aqs_node_deliver(visit.node, visit.status);' ''
 
-plant 'nobody helps with a step' sem/frozen-poster-two-sleepers fast 'livelock|deadlock' \
+plant 'nobody helps with a step' sem/frozen-waiter fast deadlock \
 	core/table.c $'\t\t\tfinish(view);' 'aqs_os_futex_wait(&(_Atomic uint32_t){0}, 0, NULL);'
 
 plant 'a post relies on the thread that the last one woke' sem/frozen-once-woken fast deadlock \
@@ -121,6 +167,12 @@ plant 'read after release' mutex/free-on-unlock fast "$after_free" \
 
 plant 'destroy does not wait' barrier/free-after-first-return fast "$after_free" \
 	sync/barrier.c '>= WATCHER)' '> UINT16_MAX)'
+
+plant 'the last to leave does not wake destroy' barrier/freed-by-either fast deadlock \
+	sync/barrier.c 'aqs_os_futex_wake(watchers_of(barrier));' ';'
+
+plant 'a barrier is left without release' barrier/freed-by-either fast "$after_free" \
+	sync/barrier.c 'WATCHER, memory_order_release' 'WATCHER, memory_order_relaxed'
 
 plant 'a waiter leaves while it is pinned' cond/timeout-races-signal fast \
 	"touch of a frame|return from a frame|of a free node|$race" \

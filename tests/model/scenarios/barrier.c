@@ -123,6 +123,20 @@ static void free_after_first_return(void)
 	destroy();
 }
 
+static void meet_and_destroy(void)
+{
+	meet_once();
+	destroy();
+}
+
+/* Thread 1 may or may not be the serial one, and may find us still ending the round. */
+static void freed_by_either(void)
+{
+	start(2, 1, meet_and_destroy);
+	model_yield();
+	meet_once();
+}
+
 /* Of the three, two always make a round. */
 static void frozen_thread(void)
 {
@@ -155,6 +169,7 @@ const struct model_scenario barrier_scenarios[] = {
 	{"barrier/surplus", surplus, MODEL_FAST, 1},
 	{"barrier/two-rounds-at-once", two_rounds_at_once, MODEL_FAST, 1},
 	{"barrier/free-after-first-return", free_after_first_return, MODEL_FAST, 2},
+	{"barrier/freed-by-either", freed_by_either, MODEL_FAST, 3},
 	{"barrier/frozen-thread", frozen_thread, MODEL_FAST, 1},
 	{"barrier/without-nodes", without_nodes, MODEL_FAST, 1},
 	{0},

@@ -5,9 +5,19 @@
 #include "core/queue.h"
 
 const struct model_scenario *const model_scenarios[] = {
-	mutex_scenarios,   cond_scenarios,  sem_scenarios,    rwlock_scenarios,
-	barrier_scenarios, pool_scenarios,  queue_scenarios,  frozen_rwlock_scenarios,
-	libaqs_scenarios,  latch_scenarios, future_scenarios, NULL,
+	mutex_scenarios,
+	cond_scenarios,
+	sem_scenarios,
+	rwlock_scenarios,
+	barrier_scenarios,
+	pool_scenarios,
+	queue_scenarios,
+	frozen_rwlock_scenarios,
+	libaqs_scenarios,
+	latch_scenarios,
+	future_scenarios,
+	lobby_scenarios,
+	NULL,
 };
 
 struct aqs_mutex *mutex;

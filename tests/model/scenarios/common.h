@@ -10,7 +10,8 @@
 
 extern const struct model_scenario mutex_scenarios[], cond_scenarios[], sem_scenarios[],
 	rwlock_scenarios[], barrier_scenarios[], pool_scenarios[], queue_scenarios[],
-	frozen_rwlock_scenarios[], libaqs_scenarios[], latch_scenarios[], future_scenarios[];
+	frozen_rwlock_scenarios[], libaqs_scenarios[], latch_scenarios[], future_scenarios[],
+	lobby_scenarios[];
 
 /* Nobody is using the synchronizer, so it must own nothing. */
 void expect_idle(const struct aqs_sync *sync);
