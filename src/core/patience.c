@@ -14,6 +14,10 @@
  * stays away for a short run, and asks to go next. If the lock kept up that pace
  * without it, and others are standing back too, it sleeps while they have their
  * runs; but for no longer than standing back has already won it.
+ *
+ * Throngs. With many CPUs, a thread that parks on a busy lock is woken at once, and
+ * no one absence shows in the pace. So there the surplus sleep by the clock, each
+ * until a gap after the last: however many they are, they return at the same rate.
  */
 #include "core/patience.h"
 
@@ -38,6 +42,12 @@
 
 #define COLLISIONS 8 /* in a window, for a lock to count as busy */
 
+#define FEW_CPUS  4      /* on which a throng cannot form */
+#define THRONG    8      /* heavy users */
+#define GAP       40000  /* between returns of threads that would have parked */
+#define HEAVY_GAP 200000 /* and of heavy users, each of whom ends another's run */
+
+#define AT_ONCE     UINT32_MAX /* a wait that regains any credit */
 #define MAX_STRIKES 7
 #define HABIT_BITS  3
 #define BENCH_BITS  8
@@ -61,8 +71,7 @@ enum absence {
 	SLEEPERS
 };
 
-/* What the users of a busy lock know of it. It is apart, so that looking costs the holder nothing.
- */
+/* What a busy lock's users know of it. It is apart, so that looking costs the holder nothing. */
 static struct bench {
 	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t lock; /* which has it for this period */
 	_Atomic uint64_t since;                              /* when the window opened */
@@ -71,6 +80,7 @@ static struct bench {
 	_Atomic uint32_t pace;                               /* time per turn, once measured */
 	_Atomic uint32_t crowd, last_crowd;                  /* heavy users, by period */
 	_Atomic uint32_t absence;
+	_Atomic uint64_t last_return; /* of those who have left a throng */
 } benches[1 << BENCH_BITS];
 
 static AQS_THREAD_LOCAL struct {
@@ -156,16 +166,27 @@ static struct bench *bench_of(const struct aqs_patience *patience)
 	return &benches[aqs_hash((uintptr_t)patience->turns, BENCH_BITS)];
 }
 
+static void recall_all(struct bench *bench)
+{
+	if (atomic_exchange_explicit(&bench->absence, NOBODY, memory_order_relaxed) == SLEEPERS) {
+		SET(bench->last_return, 0);
+		aqs_os_futex_wake_all(&bench->absence);
+	}
+}
+
 /* This thread has to wait for something else, so those who stand back for it should return. */
 static void recall(const struct aqs_patience *patience, enum absence up_to)
 {
 	for (size_t i = 0; i < CAA_ARRAY_SIZE(me.recent) && me.recent[i]; i++) {
-		_Atomic uint32_t *absence = &me.recent[i]->absence;
+		struct bench *bench = me.recent[i];
 
-		if (me.recent[i] != bench_of(patience) && GET(*absence) != NOBODY &&
-		    GET(*absence) <= up_to &&
-		    atomic_exchange_explicit(absence, NOBODY, memory_order_relaxed) == SLEEPERS)
-			aqs_os_futex_wake_all(absence);
+		if (bench == bench_of(patience) || GET(bench->absence) == NOBODY ||
+		    GET(bench->absence) > up_to)
+			continue;
+		if (GET(bench->last_return) > patience->now)
+			aqs_os_futex_wake(&bench->absence); /* of a throng, one takes our place */
+		else
+			recall_all(bench);
 	}
 }
 
@@ -203,7 +224,6 @@ static void enter(struct aqs_patience *patience, enum stage stage)
 		stage = PARKING;
 	patience->stage = (uint8_t)stage;
 	patience->spent = 0;
-	patience->first_turn = patience->turns_seen;
 }
 
 static void settle(const struct aqs_patience *patience, uint64_t saved)
@@ -213,7 +233,7 @@ static void settle(const struct aqs_patience *patience, uint64_t saved)
 
 	*credit = book(*credit, saved, least(patience->spent, STAGE_LIMIT), 5 * STAGE_LIMIT);
 	if (saved > patience->spent)
-		*strikes -= *strikes > 0;
+		*strikes = (uint8_t)(*strikes - (*strikes > 0));
 	else if (*credit <= 0)
 		*strikes = (uint8_t)least(*strikes + 2U, MAX_STRIKES);
 }
@@ -240,21 +260,29 @@ static void yield(struct aqs_patience *patience)
 		patience->stage = PARKING;
 }
 
-/*
- * A lock that keeps changing hands and yet cannot be had has too many takers. One that parked
- * would be woken at once, so it sleeps by the clock instead, twice as long each time.
- */
-static bool leave_throng(struct aqs_patience *patience)
+/* Sleeps, if the lock is busy and quick or others have left it already. */
+static bool leave_throng(struct aqs_patience *patience, uint64_t gap)
 {
-	_Atomic uint32_t nobody_wakes;
+	struct bench *bench = bench_of(patience);
 
-	if ((patience->turns_seen - patience->first_turn) * (uint64_t)PARK_COST < 2 * STAGE_LIMIT ||
-	    waited(patience) > PERIOD / 2 ||
-	    aqs_os_deadline_is_within(patience->deadline, waited(patience) + LATE))
+	if (aqs_os_cpus() <= FEW_CPUS || patience->stays ||
+	    GET(bench->lock) != (uintptr_t)patience->turns)
 		return false;
-	nap(patience, &nobody_wakes, waited(patience));
-	new_turns(patience);
+
+	uint64_t left = patience->now, ahead = most(GET(bench->last_return), left) - left;
+	uint64_t length = least(ahead + gap, PERIOD);
+
+	if ((!ahead && (GET(bench->collisions) < COLLISIONS || GET(bench->pace) > PARK_COST)) ||
+	    aqs_os_deadline_is_within(patience->deadline, length + LATE))
+		return false;
+	SET(bench->last_return, left + length);
+	nap(patience, &bench->absence, length);
+	patience->stays = new_turns(patience) * (uint64_t)PARK_COST < patience->now - left;
+	if (patience->stays)
+		recall_all(bench); /* the rush is over */
+	patience->stays |= waited(patience) > PERIOD;
 	patience->races_lost = patience->asks = 0;
+	regain(patience->habit, SPINNING, AT_ONCE);
 	enter(patience, SPINNING);
 	return true;
 }
@@ -262,12 +290,14 @@ static bool leave_throng(struct aqs_patience *patience)
 bool aqs_patience_wait(struct aqs_patience *patience)
 {
 	if (patience->stage != PARKING && patience->spent >= STAGE_LIMIT) {
-		if (leave_throng(patience))
-			return true;
 		settle(patience, 0);
 		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
 	}
 	if (patience->stage == PARKING) {
+		if (leave_throng(patience, GAP))
+			return true;
+		/* Once queued it may be given a wake-up, which it must not sleep on. */
+		patience->stays = true;
 		recall(patience, SLEEPERS);
 		return false;
 	}
@@ -414,11 +444,14 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_dea
 
 	uint64_t crowd = most(GET(bench->crowd), GET(bench->last_crowd));
 	bool preempted = waited(patience) > 4 * STAGE_LIMIT;
+	uint32_t seen = patience->turns_seen;
 
-	/* With too few CPUs to go round, one set free is worth a little speed. */
-	if (crowd > aqs_os_cpus())
+	/* With too few CPUs to go round, or a throng, one set free is worth a little speed. */
+	if (crowd > least(aqs_os_cpus(), THRONG))
 		pace += pace / 4;
-	if (running && !preempted && crowd > 2 && turns * pace >= waited(patience)) {
+	if (running && !preempted && crowd > THRONG && leave_throng(patience, HEAVY_GAP)) {
+		turns += patience->turns_seen - seen;
+	} else if (running && !preempted && crowd > 2 && turns * pace >= waited(patience)) {
 		uint64_t run = crowd > aqs_os_cpus() ? LONG_RUN : waited(patience);
 		uint64_t length = least((crowd - 2) * run, (uint64_t)habit->winnings);
 
@@ -430,8 +463,7 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_dea
 	patience->began = patience->now;
 	if (running) {
 		/* The holder has a CPU of its own, so it is worth spinning; and it is our turn. */
-		if (habit->credit[SPINNING] <= 0)
-			habit->credit[SPINNING] = 1;
+		regain(habit, SPINNING, AT_ONCE);
 		enter(patience, SPINNING);
 		patience->races_lost = 2;
 	}
@@ -450,6 +482,7 @@ void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 		.began = now,
 		.now = now,
 		.hurried = hurried,
+		.stays = hurried || !turns,
 	};
 	recall(patience, SPINNERS);
 	new_turns(patience);

@@ -32,12 +32,12 @@ struct aqs_patience {
 	uint64_t now;
 	uint64_t first_woken;
 	uint32_t spent;      /* in this stage */
-	uint32_t first_turn; /* of this stage */
 	uint32_t turns_seen; /* at the last look */
 	uint8_t stage;
 	uint8_t races_lost; /* looks that found new turns */
 	uint8_t asks;
 	bool hurried;
+	bool stays; /* even in a throng */
 };
 
 /*
