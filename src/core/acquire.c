@@ -360,7 +360,7 @@ static void give_way(struct waiter *waiter)
 	const struct aqs_request *request = waiter->request;
 	struct aqs_patience *patience = &waiter->patience;
 
-	aqs_patience_stand_back(patience, request->deadline);
+	aqs_patience_stand_back(patience, request);
 	while (is_wanted(request) && aqs_has_room(request) && aqs_patience_step_aside(patience))
 		continue;
 }

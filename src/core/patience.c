@@ -40,12 +40,11 @@
  */
 #define RUN 32
 
-#define COLLISIONS 8 /* in a window, for a lock to count as busy */
-
-#define FEW_CPUS  4      /* on which a throng cannot form */
-#define THRONG    8      /* heavy users */
-#define GAP       40000  /* between returns of threads that would have parked */
-#define HEAVY_GAP 200000 /* and of heavy users, each of whom ends another's run */
+#define COLLISIONS 8      /* in a window, for a lock to count as busy */
+#define FEW_CPUS   4      /* on which a throng cannot form */
+#define THRONG     8      /* heavy users */
+#define GAP        40000  /* between returns of threads that would have parked */
+#define HEAVY_GAP  200000 /* and of heavy users, each of whom ends another's run */
 
 #define AT_ONCE     UINT32_MAX /* a wait that regains any credit */
 #define MAX_STRIKES 7
@@ -77,7 +76,7 @@ static struct bench {
 	_Atomic uint64_t since;                              /* when the window opened */
 	_Atomic uint32_t turns;                              /* the lock's count then */
 	_Atomic uint32_t collisions;                         /* and how many since */
-	_Atomic uint32_t pace;                               /* time per turn, once measured */
+	_Atomic uint32_t pace, last_pace;                    /* time per turn, once measured */
 	_Atomic uint32_t crowd, last_crowd;                  /* heavy users, by period */
 	_Atomic uint32_t absence;
 	_Atomic uint64_t last_return; /* of those who have left a throng */
@@ -161,6 +160,15 @@ static void nap(struct aqs_patience *patience, _Atomic uint32_t *word, uint64_t 
 	tick(patience);
 }
 
+/* How much of `length` may be slept. A nap hides a signal, since it cannot tell if EINTR is due. */
+static uint64_t spare(const struct aqs_patience *patience, uint64_t length)
+{
+	uint64_t limit = patience->request->interruptible ? LATE : PERIOD;
+
+	length = least(length, limit - least(waited(patience), limit));
+	return aqs_os_deadline_is_within(patience->request->deadline, length + LATE) ? 0 : length;
+}
+
 static struct bench *bench_of(const struct aqs_patience *patience)
 {
 	return &benches[aqs_hash((uintptr_t)patience->turns, BENCH_BITS)];
@@ -190,27 +198,31 @@ static void recall(const struct aqs_patience *patience, enum absence up_to)
 	}
 }
 
-/* Spinning and yielding. */
+/* A late yield bans yields for a multiple of the loss, and for longer if a ban has just ended. */
+static void yield(struct aqs_patience *patience)
+{
+	aqs_os_yield();
+
+	uint64_t loss = tick(patience), now = patience->now;
+	uint64_t since = GET(yield_ban.since), until = GET(yield_ban.until), last = until - since;
+
+	/* Beyond this, the time went to another thread. */
+	patience->spent += (uint32_t)least(loss, PARK_COST / 8);
+	/* Nothing here watches the deadline, so many prompt yields must not add up either. */
+	if (waited(patience) > LATE)
+		patience->stage = PARKING;
+	/* Threads that were late together count once. */
+	if (loss <= LATE || (now - loss < until && now >= since))
+		return;
+	last = now - loss - until < last ? least(4 * last, 64 * (uint64_t)PERIOD) : 0;
+	SET(yield_ban.since, now);
+	SET(yield_ban.until, now + most(8 * least(loss, PERIOD), last));
+}
 
 /* A ban that starts later than now is from another clock: a child can enter a time namespace. */
 static bool is_banned(uint64_t now)
 {
 	return now < GET(yield_ban.until) && now + PERIOD > GET(yield_ban.since);
-}
-
-/* For a multiple of the loss, and for longer each time that one follows soon on the last. */
-static void ban_yields(uint64_t now, uint64_t loss)
-{
-	uint64_t last = GET(yield_ban.until) - GET(yield_ban.since);
-	uint64_t length = 8 * least(loss, PERIOD);
-
-	/* Threads that were late together count once. */
-	if (now - loss < GET(yield_ban.until) && now >= GET(yield_ban.since))
-		return;
-	if (now - loss - GET(yield_ban.until) < last)
-		length = most(length, least(4 * last, 64 * (uint64_t)PERIOD));
-	SET(yield_ban.since, now);
-	SET(yield_ban.until, now + length);
 }
 
 static void enter(struct aqs_patience *patience, enum stage stage)
@@ -245,21 +257,6 @@ static void regain(struct aqs_habit *habit, enum stage stage, uint64_t waited)
 			book(habit->credit[stage], waited / 4 >> habit->strikes[stage], 0, 1);
 }
 
-static void yield(struct aqs_patience *patience)
-{
-	aqs_os_yield();
-
-	uint64_t away = tick(patience);
-
-	/* Beyond this, the time went to another thread. */
-	patience->spent += (uint32_t)least(away, PARK_COST / 8);
-	if (away > LATE)
-		ban_yields(patience->now, away);
-	/* Nothing here watches the deadline, so many prompt yields must not add up either. */
-	if (waited(patience) > LATE)
-		patience->stage = PARKING;
-}
-
 /* Sleeps, if the lock is busy and quick or others have left it already. */
 static bool leave_throng(struct aqs_patience *patience, uint64_t gap)
 {
@@ -270,17 +267,16 @@ static bool leave_throng(struct aqs_patience *patience, uint64_t gap)
 		return false;
 
 	uint64_t left = patience->now, ahead = most(GET(bench->last_return), left) - left;
-	uint64_t length = least(ahead + gap, PERIOD);
+	uint64_t length = spare(patience, ahead + gap);
 
-	if ((!ahead && (GET(bench->collisions) < COLLISIONS || GET(bench->pace) > PARK_COST)) ||
-	    aqs_os_deadline_is_within(patience->deadline, length + LATE))
+	if (!length ||
+	    (!ahead && (GET(bench->collisions) < COLLISIONS || GET(bench->pace) > PARK_COST)))
 		return false;
 	SET(bench->last_return, left + length);
 	nap(patience, &bench->absence, length);
 	patience->stays = new_turns(patience) * (uint64_t)PARK_COST < patience->now - left;
 	if (patience->stays)
 		recall_all(bench); /* the rush is over */
-	patience->stays |= waited(patience) > PERIOD;
 	patience->races_lost = patience->asks = 0;
 	regain(patience->habit, SPINNING, AT_ONCE);
 	enter(patience, SPINNING);
@@ -291,7 +287,9 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 {
 	if (patience->stage != PARKING && patience->spent >= STAGE_LIMIT) {
 		settle(patience, 0);
-		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
+		/* A lock's holder that outlasts a spin is not brought back by a yield. */
+		enter(patience,
+		      patience->stage == SPINNING && !patience->turns ? YIELDING : PARKING);
 	}
 	if (patience->stage == PARKING) {
 		if (leave_throng(patience, GAP))
@@ -324,8 +322,6 @@ bool aqs_patience_linger(uint64_t *since)
 	return waited(&patience) < PARK_COST;
 }
 
-/* Going next. */
-
 bool aqs_patience_is_overtaken(struct aqs_patience *patience)
 {
 	/* It must lose once more each time before it asks again. */
@@ -355,8 +351,6 @@ bool aqs_patience_step_aside(struct aqs_patience *patience)
 	return false;
 }
 
-/* Standing back. */
-
 /* Notes a collision. Returns 0 while the pace is being measured, or if collisions are rare. */
 static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *patience)
 {
@@ -367,7 +361,9 @@ static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *pati
 	if (!periods && (!ours || GET(bench->pace)))
 		return ours ? GET(bench->pace) : 0;
 	if (periods) {
-		SET(bench->last_crowd, ours && periods == 1 ? GET(bench->crowd) : 0);
+		ours = ours && periods == 1;
+		SET(bench->last_crowd, ours ? GET(bench->crowd) : 0);
+		SET(bench->last_pace, ours ? GET(bench->pace) : 0);
 		SET(bench->crowd, 0);
 		SET(bench->pace, 0);
 		SET(bench->lock, (uintptr_t)patience->turns);
@@ -379,9 +375,12 @@ static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *pati
 	} else if (GET(bench->collisions) < COLLISIONS) {
 		SET(bench->collisions, GET(bench->collisions) + 1);
 	} else if (patience->now > since + WINDOW) {
-		uint32_t turns = patience->turns_seen - GET(bench->turns);
+		uint64_t pace =
+			(patience->now - since) / most(patience->turns_seen - GET(bench->turns), 1);
+		uint64_t last = GET(bench->last_pace);
 
-		SET(bench->pace, (uint32_t)((patience->now - since) / most(turns, 1)));
+		/* Any mishap makes a window slow, so bad news is believed by eighths. */
+		SET(bench->pace, (uint32_t)(last ? least(pace, last + last / 8 + 1) : pace));
 	}
 	return 0;
 }
@@ -419,7 +418,7 @@ static uint32_t stay_away(struct aqs_patience *patience, struct bench *bench, ui
 	return new_turns(patience);
 }
 
-void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_deadline *deadline)
+void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_request *request)
 {
 	struct aqs_habit *habit = patience->habit;
 	struct bench *bench = bench_of(patience);
@@ -427,7 +426,8 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_dea
 	uint64_t turns = 0;
 	bool running;
 
-	patience->deadline = deadline;
+	patience->request = request;
+	patience->stays = patience->hurried;
 	if (bench != me.recent[0]) {
 		me.recent[1] = me.recent[0];
 		me.recent[0] = bench;
@@ -451,11 +451,11 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_dea
 		pace += pace / 4;
 	if (running && !preempted && crowd > THRONG && leave_throng(patience, HEAVY_GAP)) {
 		turns += patience->turns_seen - seen;
-	} else if (running && !preempted && crowd > 2 && turns * pace >= waited(patience)) {
+	} else if (running && !preempted && turns * pace >= waited(patience)) {
 		uint64_t run = crowd > aqs_os_cpus() ? LONG_RUN : waited(patience);
-		uint64_t length = least((crowd - 2) * run, (uint64_t)habit->winnings);
+		uint64_t length = crowd > 2 ? (crowd - 2) * run : turns < RUN ? 4 * RUN * pace : 0;
 
-		if (!aqs_os_deadline_is_within(deadline, length + LATE))
+		if ((length = spare(patience, least(length, (uint64_t)habit->winnings))))
 			turns += stay_away(patience, bench, length);
 	}
 	if (!preempted)
@@ -469,8 +469,6 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_dea
 	}
 }
 
-/* A wait, from beginning to end. */
-
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns, bool hurried)
 {
@@ -482,7 +480,7 @@ void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 		.began = now,
 		.now = now,
 		.hurried = hurried,
-		.stays = hurried || !turns,
+		.stays = true,
 	};
 	recall(patience, SPINNERS);
 	new_turns(patience);

@@ -20,13 +20,14 @@
 #include <stdint.h>
 
 #include "core/process.h"
+#include "core/sync.h"
 
 #pragma GCC visibility push(hidden)
 
 /* One wait. Times are in nanoseconds. The fields are patience.c's alone. */
 struct aqs_patience {
 	const _Atomic uint32_t *turns;
-	const struct aqs_deadline *deadline;
+	const struct aqs_request *request;
 	struct aqs_habit *habit;
 	uint64_t began;
 	uint64_t now;
@@ -62,8 +63,8 @@ static inline void aqs_count_turn(_Atomic uint32_t *turns)
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns, bool hurried);
 
-/* Leaves the lock to another thread for a while, if that pays. The deadline may be NULL. */
-void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_deadline *deadline);
+/* Leaves the lock to another thread for a while, if that pays. */
+void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_request *request);
 
 /* Each of these three lets time pass before another look. False means: no longer. */
 

@@ -24,6 +24,12 @@ python3 -B "$AQS_SRCDIR/tests/bench/driver/test_simulation.py"
 simulate --cpus 3 --quick | tee "$scratch/all"
 [[ $(grep -c ': reproduced$' "$scratch/all") == 3 ]]
 
+# On many CPUs the surplus threads of a hot mutex sleep.
+simulate --cpus 32 --quick --rows '^mutex' --json "$scratch/throng.json" >/dev/null
+python3 -c 'import json, sys
+ratios = [point["ratio"] for point in json.load(open(sys.argv[1]))["points"]]
+sys.exit(len(ratios) != 4 or min(ratios) < 2)' "$scratch/throng.json"
+
 for run in a:7 b:7 c:8; do
 	out=$scratch/${run%:*}
 	simulate --cpus 1,2 --quick --rows broadcast --seed "${run#*:}" --json "$out.json" \

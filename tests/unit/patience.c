@@ -20,6 +20,7 @@ static uint64_t pace = HELD; /* of the lock, in nanoseconds a turn */
 static uint64_t last_turn;
 static _Atomic uint32_t turns;
 static struct aqs_patience patience;
+static struct aqs_request request;
 
 static void pass(uint64_t time)
 {
@@ -78,7 +79,7 @@ static uint64_t collide(struct lock lock, uint32_t acquisitions, uint64_t time)
 
 	uint64_t before = now;
 
-	aqs_patience_stand_back(&patience, NULL);
+	aqs_patience_stand_back(&patience, &request);
 	before = now - before;
 	aqs_patience_end(&patience, true);
 	return before;
@@ -127,7 +128,7 @@ START_TEST(a_hurried_thread_never_waits_awake)
 
 	uint64_t before = now;
 
-	aqs_patience_stand_back(&patience, NULL);
+	aqs_patience_stand_back(&patience, &request);
 	ck_assert(!aqs_patience_step_aside(&patience) && !aqs_patience_wait(&patience));
 	ck_assert_uint_eq(now, before);
 }
@@ -162,6 +163,18 @@ START_TEST(two_pollers_take_turns_quickly)
 	share_stood_back(polled);
 	ck_assert_uint_lt(collide(polled, 50, MICROSECOND), 2 * MICROSECOND);
 	ck_assert_uint_eq(aqs_self.parks, parks);
+}
+END_TEST
+
+/* A run of slow turns is too long to spin for. */
+START_TEST(a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near)
+{
+	const struct lock slow = {.shared = 5000, .alone = 2500};
+	const struct aqs_deadline near = aqs_deadline_at(0);
+
+	request.deadline = _i ? &near : NULL;
+	ck_assert_uint_gt(share_stood_back(slow), 30);
+	ck_assert_int_eq(aqs_self.parks > 0, !_i);
 }
 END_TEST
 
@@ -216,6 +229,8 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_lock_that_gains_by_sharing_is_shared);
 	tcase_add_test(tests, a_rare_user_does_not_stand_back);
 	tcase_add_test(tests, two_pollers_take_turns_quickly);
+	tcase_add_loop_test(tests, a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near, 0,
+			    2);
 	tcase_add_test(tests, a_runner_that_stops_is_not_waited_for);
 	tcase_add_test(tests, a_thread_that_keeps_losing_asks_to_go_next);
 	tcase_add_test(tests, stepping_aside_is_brief);

@@ -41,9 +41,9 @@ bool aqs_patience_step_aside(struct aqs_patience *patience)
 	return false;
 }
 
-void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_deadline *deadline)
+void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_request *request)
 {
-	(void)deadline;
+	(void)request;
 	read_turns(patience);
 }
 
