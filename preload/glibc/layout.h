@@ -77,12 +77,18 @@ static inline bool mutex_is_private(pthread_mutex_t *mutex)
 	return !(aqs_mutex_kind(as_mutex(mutex)) & MUTEX_GLIBC_KINDS);
 }
 
+/* An aqs_mutex_type if the mutex is private, and otherwise something else. */
+static inline uint32_t mutex_type(pthread_mutex_t *mutex)
+{
+	return aqs_mutex_kind(as_mutex(mutex)) & (MUTEX_GLIBC_KINDS | AQS_MUTEX_TYPE_BITS);
+}
+
 /* Private, and of a type that the fast paths serve. */
 static inline bool mutex_is_plain(pthread_mutex_t *mutex)
 {
-	uint32_t kind = aqs_mutex_kind(as_mutex(mutex)) & (MUTEX_GLIBC_KINDS | AQS_MUTEX_TYPE_BITS);
+	uint32_t type = mutex_type(mutex);
 
-	return caa_likely(kind == AQS_MUTEX_NORMAL) || kind == AQS_MUTEX_ADAPTIVE;
+	return caa_likely(type == AQS_MUTEX_NORMAL) || type == AQS_MUTEX_ADAPTIVE;
 }
 
 static inline struct aqs_cond *as_cond(pthread_cond_t *cond)

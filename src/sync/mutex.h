@@ -93,13 +93,17 @@ static inline enum aqs_word_path aqs_mutex_lock_path(const struct aqs_mutex *mut
 		       : AQS_WORD_SHORTCUT;
 }
 
-/* An untimed aqs_mutex_take() for a plain type, with no call. */
-static inline bool aqs_mutex_lock_fast(struct aqs_mutex *mutex)
+/* aqs_mutex_take() for a plain type, with no call. */
+static inline bool aqs_mutex_lock_fast_by(enum aqs_word_path path, struct aqs_mutex *mutex)
 {
 	uint32_t tid;
 
-	return aqs_tid_at_hand(&tid) &&
-	       aqs_mutex_take(aqs_mutex_lock_path(mutex), mutex, AQS_MUTEX_HELD, tid);
+	return aqs_tid_at_hand(&tid) && aqs_mutex_take(path, mutex, AQS_MUTEX_HELD, tid);
+}
+
+static inline bool aqs_mutex_lock_fast(struct aqs_mutex *mutex)
+{
+	return aqs_mutex_lock_fast_by(aqs_mutex_lock_path(mutex), mutex);
 }
 
 /* For a plain type: releases a mutex that has no queue to be served. */
