@@ -13,7 +13,7 @@
  * measure the lock's pace while they share it. After that a heavy user that collides
  * stays away for a short run, and asks to go next. If the lock kept up that pace
  * without it, and others are standing back too, it sleeps while they have their
- * runs; but for no longer than standing back has already won it.
+ * runs; but for no longer than a quarter of what standing back has won it.
  *
  * Throngs. With many CPUs, a thread that parks on a busy lock is woken at once, and
  * no one absence shows in the pace. So there the surplus sleep by the clock, each
@@ -31,7 +31,7 @@
 #define LONG_RUN    2000000    /* of a thread that has to share its CPU anyway */
 #define PERIOD      (1U << 24) /* also the longest that a thread stands back */
 #define WINDOW      100000     /* in which the shared pace is measured */
-#define FIRST_LOOK  1000       /* when standing back; longer on a slower lock */
+#define FIRST_LOOK  650        /* when standing back; longer on a slower lock */
 #define STARVATION  1000000
 
 /*
@@ -250,11 +250,14 @@ static void settle(const struct aqs_patience *patience, uint64_t saved)
 		*strikes = (uint8_t)least(*strikes + 2U, MAX_STRIKES);
 }
 
-static void regain(struct aqs_habit *habit, enum stage stage, uint64_t waited)
+/* Slowly for a lock, since standing back soon shows whether its holder runs. */
+static void regain(const struct aqs_patience *patience, enum stage stage, uint64_t waited)
 {
-	if (habit->credit[stage] <= 0)
-		habit->credit[stage] =
-			book(habit->credit[stage], waited / 4 >> habit->strikes[stage], 0, 1);
+	int32_t *credit = &patience->habit->credit[stage];
+	uint64_t share = waited / (patience->turns ? 64 : 4) >> patience->habit->strikes[stage];
+
+	if (*credit <= 0)
+		*credit = book(*credit, share, 0, 1);
 }
 
 /* Sleeps, if the lock is busy and quick or others have left it already. */
@@ -278,7 +281,7 @@ static bool leave_throng(struct aqs_patience *patience, uint64_t gap)
 	if (patience->stays)
 		recall_all(bench); /* the rush is over */
 	patience->races_lost = patience->asks = 0;
-	regain(patience->habit, SPINNING, AT_ONCE);
+	regain(patience, SPINNING, AT_ONCE);
 	enter(patience, SPINNING);
 	return true;
 }
@@ -287,9 +290,7 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 {
 	if (patience->stage != PARKING && patience->spent >= STAGE_LIMIT) {
 		settle(patience, 0);
-		/* A lock's holder that outlasts a spin is not brought back by a yield. */
-		enter(patience,
-		      patience->stage == SPINNING && !patience->turns ? YIELDING : PARKING);
+		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
 	}
 	if (patience->stage == PARKING) {
 		if (leave_throng(patience, GAP))
@@ -455,7 +456,7 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 		uint64_t run = crowd > aqs_os_cpus() ? LONG_RUN : waited(patience);
 		uint64_t length = crowd > 2 ? (crowd - 2) * run : turns < RUN ? 4 * RUN * pace : 0;
 
-		if ((length = spare(patience, least(length, (uint64_t)habit->winnings))))
+		if ((length = spare(patience, least(length, (uint64_t)habit->winnings / 4))))
 			turns += stay_away(patience, bench, length);
 	}
 	if (!preempted)
@@ -463,7 +464,7 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 	patience->began = patience->now;
 	if (running) {
 		/* The holder has a CPU of its own, so it is worth spinning; and it is our turn. */
-		regain(habit, SPINNING, AT_ONCE);
+		regain(patience, SPINNING, AT_ONCE);
 		enter(patience, SPINNING);
 		patience->races_lost = 2;
 	}
@@ -493,7 +494,7 @@ void aqs_patience_renew(struct aqs_patience *patience)
 
 	/* The lock changed hands quickly while we slept, so spinning would have got it. */
 	if (slept < (uint64_t)new_turns(patience) * PARK_COST)
-		regain(patience->habit, SPINNING, slept);
+		regain(patience, SPINNING, slept);
 	if (!patience->first_woken)
 		patience->first_woken = patience->now;
 	patience->races_lost = 0;
@@ -508,7 +509,7 @@ void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 		settle(patience, PARK_COST);
 	if (succeeded && waited(patience) < 5 * STAGE_LIMIT)
 		for (enum stage stage = SPINNING; stage < patience->stage; stage++)
-			regain(patience->habit, stage, most(waited(patience), PARK_COST));
+			regain(patience, stage, most(waited(patience), PARK_COST));
 	if (patience->turns) {
 		me.run_began = patience->now;
 		me.turns_before_run = aqs_self.turns;

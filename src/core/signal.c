@@ -19,8 +19,7 @@ static enum aqs_delivery transfer(struct aqs_node *node, uint64_t *status)
 	const struct aqs_place place = {.key = aqs_lock_key(to->sync, to->policy, to->mode),
 					.mode = to->mode,
 					.claim = to->claim,
-					.rank = fair ? 0 : AQS_TRANSFER_RANK,
-					.in_front = !fair};
+					.rank = fair ? 0 : AQS_TRANSFER_RANK};
 	struct aqs_opening opening;
 
 	aqs_queue_remove(node);

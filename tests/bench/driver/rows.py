@@ -110,7 +110,8 @@ def config(threads: int, period: int, speed: float) -> Row:
 
 def openssl(name: str, title: str, speed: float) -> Row:
     return Row(f"openssl-{name}", "programs", f"OpenSSL {title}, {{n}} threads", f"openssl-{name}",
-               speed, "rwlock", threads=4, headline=name == "sha256", tabled=name == "x509")
+               speed, "everything", threads=4, peer=None, headline=name == "sha256",
+               tabled=name == "x509")
 
 
 ROWS = [
