@@ -13,7 +13,7 @@
  * measure the lock's pace while they share it. After that a heavy user that collides
  * stays away for a short run, and asks to go next. If the lock kept up that pace
  * without it, and others are standing back too, it sleeps while they have their
- * runs; but for no longer than a quarter of what standing back has won it.
+ * runs; but for no longer than standing back has already won it.
  *
  * Throngs. With many CPUs, a thread that parks on a busy lock is woken at once, and
  * no one absence shows in the pace. So there the surplus sleep by the clock, each
@@ -454,9 +454,11 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 		turns += patience->turns_seen - seen;
 	} else if (running && !preempted && turns * pace >= waited(patience)) {
 		uint64_t run = crowd > aqs_os_cpus() ? LONG_RUN : waited(patience);
+		/* A crowd that has just formed may be about to break up. */
+		uint64_t stake = (uint64_t)habit->winnings / (GET(bench->last_crowd) ? 1 : 4);
 		uint64_t length = crowd > 2 ? (crowd - 2) * run : turns < RUN ? 4 * RUN * pace : 0;
 
-		if ((length = spare(patience, least(length, (uint64_t)habit->winnings / 4))))
+		if ((length = spare(patience, least(length, stake))))
 			turns += stay_away(patience, bench, length);
 	}
 	if (!preempted)
