@@ -43,7 +43,9 @@ tests/stats/wrappers_O2-wrappers.$(OBJEXT): override CXXFLAGS += -O2
 check_PROGRAMS += tests/stats/wrappers-split
 tests_stats_wrappers_split_SOURCES = $(tests_stats_wrappers_O0_SOURCES)
 tests_stats_wrappers_split_CXXFLAGS = $(tests_stats_wrappers_O0_CXXFLAGS)
-tests/stats/wrappers_split-wrappers.$(OBJEXT): override CXXFLAGS += -O2 -gsplit-dwarf -fno-lto
+# A package build's prefix map would hide the folder that the .dwo file is in.
+tests/stats/wrappers_split-wrappers.$(OBJEXT): override CXXFLAGS += -O2 -gsplit-dwarf -fno-lto \
+	-fdebug-prefix-map='$(abs_top_builddir)'='$(abs_top_builddir)'
 CLEANFILES += tests/stats/*.dwo
 
 check_LTLIBRARIES += tests/stats/allocator.la tests/stats/plugin.la
