@@ -2,8 +2,9 @@
 /*
  * abseil.cc - runs lockbench's mutexes, conditions and read-write locks on Abseil.
  *
- * Only the calls that lockbench and LevelDB make are here. Each Abseil object lives inside the pthread one,
- * which glibc's init functions fill with the zeroes that Abseil's constructors would write.
+ * Only the calls that lockbench and LevelDB make are here. Each Abseil object lives inside the
+ * pthread one, which glibc's init functions fill with the zeroes that Abseil's constructors would
+ * write.
  */
 #include <absl/synchronization/mutex.h>
 #include <absl/time/time.h>

@@ -2,8 +2,8 @@
 /*
  * nsync.c - runs lockbench's mutexes, conditions and read-write locks on nsync.
  *
- * Only the calls that lockbench and LevelDB make are here. Each nsync object lives inside the pthread one,
- * which glibc's init functions fill with the zeroes that nsync starts from.
+ * Only the calls that lockbench and LevelDB make are here. Each nsync object lives inside the
+ * pthread one, which glibc's init functions fill with the zeroes that nsync starts from.
  */
 #include <errno.h>
 #include <nsync.h>
