@@ -4,7 +4,7 @@ cli_scripts = \
 	tests/cli/interrupt.sh tests/cli/terminal.sh tests/cli/completion.sh \
 	tests/cli/figures.sh tests/cli/server.sh tests/cli/memcached.sh tests/cli/reach.sh \
 	tests/cli/files.sh tests/cli/sanitizer.sh \
-	tests/cli/profile.sh tests/cli/report.sh tests/cli/fuzz.sh
+	tests/cli/profile.sh tests/cli/leftovers.sh tests/cli/report.sh tests/cli/fuzz.sh
 TESTS += $(cli_scripts)
 EXTRA_DIST += $(cli_scripts) tests/cli/lib.sh \
 	tests/cli/fixtures/ab-1-metric.json tests/cli/fixtures/ab-1-metric.txt \

@@ -176,20 +176,34 @@ static void sharded(void)
 	run_threads(count, use_a_shard);
 }
 
+static void lock_in_child(pid_t child)
+{
+	if (child == 0) {
+		lock_times(&mutex, 1);
+		_exit(0);
+	}
+	reap(child);
+}
+
+/* breed FOLDER: goes into the background, and has children lock until the folder has gone. */
+static void breed(void)
+{
+	if (fork() != 0)
+		return;
+	alarm(120);
+	while (access(arguments[0], F_OK) == 0)
+		lock_in_child(fork());
+	lock_in_child(fork());
+	CHECK(puts("done") >= 0);
+}
+
 /* shut-out FOLDER NEW-NAME: moves its record's folder, so that its children can make none. */
 static void shut_out(void)
 {
 	lock_times(&mutex, 1);
 	CHECK(rename(arguments[0], arguments[1]) == 0);
-	for (int i = 0; i < 3; i++) {
-		pid_t child = i == 0 ? _Fork() : fork();
-
-		if (child == 0) {
-			lock_times(&mutex, 1);
-			_exit(0);
-		}
-		reap(child);
-	}
+	for (int i = 0; i < 3; i++)
+		lock_in_child(i == 0 ? _Fork() : fork());
 }
 
 static void names(void)
@@ -220,5 +234,6 @@ static void plugins(void)
 const struct scenario lifetime_scenarios[] = {
 	{"lock", lock},         {"family", family}, {"serve", serve},     {"daemonize", daemonize},
 	{"reuse", reuse},       {"many", many},     {"churn", churn},     {"sharded", sharded},
-	{"shut-out", shut_out}, {"names", names},   {"plugins", plugins}, {NULL, NULL},
+	{"shut-out", shut_out}, {"names", names},   {"plugins", plugins}, {"breed", breed},
+	{NULL, NULL},
 };

@@ -8,6 +8,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,6 +16,11 @@
 #include "cli/base/memory.h"
 #include "cli/base/message.h"
 #include "cli/base/text.h"
+
+enum {
+	/* Ends the attempt on a folder that holds something which cannot be removed. */
+	REMOVAL_PASSES = 1000
+};
 
 static struct folder {
 	struct folder *next;
@@ -70,7 +76,7 @@ char *scratch_folder(void)
 	return absolute;
 }
 
-void scratch_remove(const char *folder)
+static void remove_files(const char *folder)
 {
 	struct dirent64 entries[16];
 	int fd = open(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
@@ -86,7 +92,24 @@ void scratch_remove(const char *folder)
 		}
 	}
 	close(fd);
-	rmdir(folder);
+}
+
+/*
+ * Processes that are still running may be making files in the folder. Once it has lost its name,
+ * only the calls that were under way can add one. If it cannot be renamed, it is emptied in place.
+ */
+void scratch_remove(const char *folder)
+{
+	char aside[PATH_MAX + sizeof(".gone")];
+
+	snprintf(aside, sizeof(aside), "%s.gone", folder);
+	if (rename(folder, aside) == 0)
+		folder = aside;
+	for (int pass = 0; pass < REMOVAL_PASSES; pass++) {
+		remove_files(folder);
+		if (rmdir(folder) == 0 || (errno != ENOTEMPTY && errno != EEXIST))
+			return;
+	}
 }
 
 void scratch_remove_all(void)

@@ -15,7 +15,7 @@ FILE *scratch_file(void);
 /* The absolute path of a new folder, for the caller to free. NULL after a complaint. */
 char *scratch_folder(void);
 
-/* Removes such a folder and the files in it. */
+/* Removes such a folder and the files in it, even while others are making more. */
 void scratch_remove(const char *folder);
 
 /* Removes every folder made so far. Needs no memory. */
