@@ -15,3 +15,15 @@ no_temporary_files
 await grep -q 'done' late
 is late 'done'
 no_temporary_files
+
+# Each exec starts the process's record anew, also while it is being read.
+echo '[ ! -d "${AQSSHIM_STATS%/*}" ] || exec sh "$0"' >relay
+for _ in {1..25}; do
+	exits 0 aqsshim profile sh -c 'for _ in 1 2 3; do sh relay 2>/dev/null & echo $! >>pids; done
+		exec "$0"' "$HOT_LOCK"
+	has err 'mutex +hot_lock'
+	no_temporary_files
+done
+while read -r pid; do
+	await has_ended "$pid"
+done <pids

@@ -10,7 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/base/memory.h"
 #include "cli/base/message.h"
@@ -25,11 +24,10 @@ enum {
 };
 
 struct files {
-	char **paths;
+	char **names;
 	size_t count;
 };
 
-/* An empty file is left by a process that was killed as it started. */
 static struct files list_files(const char *folder)
 {
 	struct files files = {0};
@@ -40,10 +38,10 @@ static struct files list_files(const char *folder)
 		return files;
 	for (const struct dirent *entry; (entry = readdir(directory));) {
 		if (fstatat(dirfd(directory), entry->d_name, &status, 0) != 0 ||
-		    !S_ISREG(status.st_mode) || status.st_size == 0)
+		    !S_ISREG(status.st_mode))
 			continue;
-		files.paths = allocated(reallocarray(files.paths, files.count + 1, sizeof(char *)));
-		files.paths[files.count++] = text_format("%s/%s", folder, entry->d_name);
+		files.names = allocated(reallocarray(files.names, files.count + 1, sizeof(char *)));
+		files.names[files.count++] = allocated(strdup(entry->d_name));
 	}
 	closedir(directory);
 	return files;
@@ -52,8 +50,8 @@ static struct files list_files(const char *folder)
 static void free_files(const struct files *files)
 {
 	for (size_t i = 0; i < files->count; i++)
-		free(files->paths[i]);
-	free(files->paths);
+		free(files->names[i]);
+	free(files->names);
 }
 
 bool recording_open(struct recording *recording)
@@ -68,19 +66,37 @@ bool recording_open(struct recording *recording)
 	return true;
 }
 
+/* Passes over a process that is starting or in an exec, or that was killed as it started. */
+static void add_file(struct recording *recording, struct record_set *set, const char *name)
+{
+	struct record_file *file = &set->files[set->count];
+	char *path = text_format("%s/%s", recording->folder, name);
+	char error[2 * PATH_MAX];
+
+	if (record_file_read(file, path, error, sizeof(error))) {
+		file->seen_ending_ns = endings_time(recording->endings, name);
+		set->count++;
+	} else {
+		recording->keep = !file->absent;
+		if (recording->keep)
+			complain("%s; the records are kept in %s", error, recording->folder);
+		record_file_free(file);
+	}
+	free(path);
+}
+
+/* The list is made first, or a record that is moved aside meanwhile could be read twice. */
 static bool read_files(struct recording *recording, struct record_set *set)
 {
 	struct files files = list_files(recording->folder);
-	char error[2 * PATH_MAX];
 
-	recording->keep = !record_set_read(set, (const char *const *)files.paths, files.count,
-					   error, sizeof(error));
-	if (recording->keep)
-		complain("%s; the records are kept in %s", error, recording->folder);
+	*set = (struct record_set){.files =
+					   allocated(calloc(files.count + 1, sizeof(*set->files)))};
 	for (size_t i = 0; i < files.count && !recording->keep; i++)
-		set->files[i].seen_ending_ns =
-			endings_time(recording->endings, basename(files.paths[i]));
+		add_file(recording, set, files.names[i]);
 	free_files(&files);
+	if (recording->keep)
+		record_set_free(set);
 	return !recording->keep;
 }
 

@@ -294,6 +294,16 @@ static const char *read_record(struct record_file *file, int fd)
 	return problem ? problem : check_locks(file);
 }
 
+/* A process that execs empties its record and starts it anew, unless it moves it aside. */
+static bool is_starting(const struct record_file *file, int fd)
+{
+	struct stats_header now = {0};
+	ssize_t got = pread(fd, &now, sizeof(now), 0);
+
+	return got == 0 || (got > 0 && (now.started_unix_ns != file->header.started_unix_ns ||
+					now.file_size != file->header.file_size));
+}
+
 bool record_file_read(struct record_file *file, const char *path, char *error, size_t error_size)
 {
 	const char *problem;
@@ -303,9 +313,11 @@ bool record_file_read(struct record_file *file, const char *path, char *error, s
 		fd = record_open_regular(path);
 	memset(file, 0, sizeof(*file));
 	if (fd < 0) {
+		file->absent = errno == ENOENT;
 		problem = errno == ESPIPE ? "not a regular file" : strerror(errno);
 	} else {
 		problem = read_record(file, fd);
+		file->absent = problem && is_starting(file, fd);
 		close(fd);
 	}
 	if (problem)

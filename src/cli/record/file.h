@@ -14,6 +14,7 @@ struct record_file {
 	struct stats_header header; /* without its command */
 	char command[STATS_HEADER_SIZE];
 	bool running;
+	bool absent;      /* reading failed only because the record has gone, or is not there yet */
 	uint64_t read_ns; /* when the copy was made */
 	/* Not from the file: when the process was seen to end, if it was. */
 	uint64_t seen_ending_ns;
