@@ -12,7 +12,8 @@ PATH=$AQS_BUILDDIR:$PATH
 unset LD_PRELOAD AQSSHIM_MODE AQSSHIM_ONLY AQSSHIM_STATS NO_COLOR
 
 scratch=$(mktemp -d)
-trap 'jobs -p | xargs -r kill 2>/dev/null; rm -rf "$scratch"' EXIT
+# A job may have ended by itself, and after a failure others may still be writing here.
+trap 'jobs -p | xargs -r kill 2>/dev/null || :; mv "$scratch"{,.gone}; rm -rf "$scratch.gone"' EXIT
 cd "$scratch"
 mkdir tmp
 export TMPDIR=$scratch/tmp XDG_RUNTIME_DIR=$scratch LC_ALL=C

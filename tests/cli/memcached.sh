@@ -15,9 +15,9 @@ ready="bash -c ': </dev/tcp/127.0.0.1/$port'"
 printf 'key\n16 16 1\nvalue\n64 64 1\ncmd\n0 0.1\n1 0.9\n' >mix
 
 for background in '' -d; do
-	exits 0 aqsshim ab -r 1 -w 0 --timeout 100 --ready "$ready" --profile --json ab.json \
-		--load "memcaslap -F mix -s 127.0.0.1:$port -T 1 -c 4 -x 2000" --metric 'TPS: (\d+)' \
-		--also 'cmd_set: (\d+)' -- "${server[@]}" ${background:+"$background"}
+	exits 0 aqsshim ab -r 1 -w 0 --timeout 100 --stop-timeout 100 --ready "$ready" --profile \
+		--json ab.json --load "memcaslap -F mix -s 127.0.0.1:$port -T 1 -c 4 -x 2000" \
+		--metric 'TPS: (\d+)' --also 'cmd_set: (\d+)' -- "${server[@]}" ${background:+"$background"}
 	holds ab.json '.warnings == [] and has("verdict")'
 	holds ab.json 'all(.modes[].samples[]; .metric > 0 and .also_1 > 0 and .cpu_ns > 0)'
 	holds ab.json '[.profiles[] | [.locks[].acquisitions] | add > 2000] == [true, true]'

@@ -95,11 +95,13 @@ server=$!
 echo >&7
 await test -s answers
 aqsshim report --duration 100 --json window.json served >out 2>err &
-await grep -Eq '^SigBlk:.*[1-9a-f]' "/proc/$!/status" # it has made its first reading
+# It blocks signals after its first reading. So does the shell, for a moment, before the exec.
+await grep -Pzq '(?s)^Name:\taqsshim\n.*\nSigBlk:\t0*[1-9a-f]' "/proc/$!/status"
 echo >&7
 await awk 'END { exit NR != 2 }' answers
 kill -KILL "$server"
 ends 0 $!
+ends 137 "$server"
 holds window.json '.window and [.locks[].acquisitions] == [100]'
 has out ' watched, 1 thread, '
 exits 1 aqsshim report --duration 1 served
@@ -111,6 +113,7 @@ exits 2 aqsshim report --duration soon served
 # An empty report is not a clean one.
 exits 0 aqsshim profile --json p.json sh -c '"$0" serve <input & echo $! >pid' "$subject"
 kill "$(<pid)"
+await has_ended "$(<pid)"
 holds p.json 'any(.warnings[]; test("went into the background"))'
 exits 0 aqsshim profile --json p.json env -i "$subject" rare-hold
 holds p.json 'any(.warnings[]; test("did not reach"))'

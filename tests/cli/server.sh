@@ -9,18 +9,19 @@ need jq setsid
 
 # Every process of these tests writes its pid to "pids".
 serve() {
-	exits "$1" aqsshim ab -r 1 -w 0 --timeout 100 --prepare 'rm -f up' --ready 'test -e up' \
-		--json ab.json "${@:2}"
+	exits "$1" aqsshim ab -r 1 -w 0 --timeout 100 --stop-timeout 100 --prepare 'rm -f up' \
+		--ready 'test -e up' --json ab.json "${@:2}"
 	all_ended
 }
 server='echo $$ >>pids; echo listening; touch up; exec sleep 600'
 
-# The steps come in order, and only the server has the shim.
+# The steps come in order, and only the server has the shim. A child that is forked under a trap
+# loses a signal that comes before it has first run.
 note='echo "$step:${LD_PRELOAD:+shim}" >>log'
 serve 0 --prepare "step=prepare; $note; rm -f up tried" --cleanup "step=cleanup; $note" \
 	--ready "[ -e tried ] && [ -e up ] && step=ready && $note || ! touch tried" \
 	--load "step=load; $note; sleep 600 & echo \$! >>pids; echo rate 5" --metric 'rate (.*)' -- \
-	sh -c "step=server; $note; trap 'step=stop; $note; exit' TERM; ${server%exec*} sleep 600 & wait"
+	sh -c "step=server; $note; sleep 600 & trap 'step=stop; $note; exit' TERM; ${server%exec*} wait"
 is <(xargs <log) "prepare: server: ready: load: stop: cleanup: \
 prepare: server:shim ready: load: stop:shim cleanup:"
 holds ab.json '.warnings == [] and .modes[1].samples[0].metric == 5 and (.load | test("rate 5"))'
@@ -76,7 +77,7 @@ refused 'status 0 before it was ready, and left no process' --load true --ready 
 refused 'killed by signal 9 .* during the load' --load 'kill -KILL $(cat pids); sleep 600' -- \
 	sh -c "$server"
 refused 'killed by signal 9 .* during the load' --load 'kill -KILL $(cat pids); sleep 600' -- \
-	setsid -f sh -c "sleep 0.2; $server"
+	setsid -f sh -c "$server"
 refused 'load on the server without the shim exited with status 4' --load 'echo FATAL; exit 4' -- \
 	sh -c "$server"
 has err '^FATAL$'
