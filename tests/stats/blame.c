@@ -133,24 +133,49 @@ static sem_t token;
 static pthread_cond_t freed = PTHREAD_COND_INITIALIZER;
 static int taken;
 
+static pthread_t users[4];
+
+/* The first holder has all the other users wait for it, however they are scheduled. */
+static int gather_users(void (*use)(void))
+{
+	static void (*gathered)(void);
+
+	if (gathered == use)
+		return 0;
+	gathered = use;
+	for (size_t i = 0; i < sizeof(users) / sizeof(*users); i++)
+		users[i] = start_blocked(use);
+	return 1;
+}
+
+static void run_users(void (*use)(void))
+{
+	run_threads(1, use);
+	for (size_t i = 0; i < sizeof(users) / sizeof(*users); i++)
+		join(users[i]);
+}
+
 static void use_token(void)
 {
 	for (int i = 0; i < 20; i++) {
 		CHECK(sem_wait(&token) == 0); /* site: token */
+		gather_users(use_token);
 		sleep_ms(1);
 		CHECK(sem_post(&token) == 0);
 		sleep_ms(1);
 	}
 }
 
+/* The first user leaves early: the signals of one that never waits count as coming from outside. */
 static void use_flag(void)
 {
-	for (int i = 0; i < 40; i++) {
+	for (int i = 0, was_first = 0; i < 40 && !was_first; i++) {
 		CHECK(pthread_mutex_lock(&mutex) == 0);
 		while (taken)
 			CHECK(pthread_cond_wait(&freed, &mutex) == 0);
 		taken = 1;
 		CHECK(pthread_mutex_unlock(&mutex) == 0);
+		was_first = gather_users(use_flag);
 		sleep_ms(2);
 		CHECK(pthread_mutex_lock(&mutex) == 0);
 		taken = 0;
@@ -163,8 +188,8 @@ static void use_flag(void)
 static void home_made_locks(void)
 {
 	CHECK(sem_init(&token, 0, 1) == 0);
-	run_threads(4, use_token);
-	run_threads(4, use_flag);
+	run_users(use_token);
+	run_users(use_flag);
 }
 
 static sem_t room;

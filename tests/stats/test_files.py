@@ -32,7 +32,7 @@ class Processes(RecordTest):
 
     def ask(self, server):
         server.stdin.write(b"\n")
-        self.assertEqual(server.stdout.readline(), b"done\n")
+        self.assertEqual(self.read_line(server), b"done\n")
 
     def state(self, path):
         return count_in(path), load(path)["processes"][0]["running"]
