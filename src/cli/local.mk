@@ -4,6 +4,7 @@ noinst_LTLIBRARIES += librecord.la
 librecord_la_CPPFLAGS = $(AM_CPPFLAGS) $(DW_CFLAGS) $(JANSSON_CFLAGS)
 librecord_la_LIBADD = $(DW_LIBS) $(JANSSON_LIBS) -lstdc++ -lm
 librecord_la_SOURCES = \
+	src/cli/base/clock.h \
 	src/cli/base/document.c src/cli/base/document.h \
 	src/cli/base/input.c src/cli/base/input.h \
 	src/cli/base/memory.c src/cli/base/memory.h \

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "cli/ab/view.h"
+#include "cli/base/clock.h"
 #include "cli/base/document.h"
 #include "cli/base/input.h"
 #include "cli/base/message.h"
@@ -91,7 +92,7 @@ static size_t count_running(struct record_set *set, char **paths)
 		struct record_file *file = &set->files[i];
 
 		if (file->running && file->seen_ending_ns == 0 && !record_is_running(paths[i]))
-			file->seen_ending_ns = record_now();
+			file->seen_ending_ns = (uint64_t)clock_now_ns();
 		running += file->running && file->seen_ending_ns == 0;
 	}
 	return running;
@@ -99,11 +100,11 @@ static size_t count_running(struct record_set *set, char **paths)
 
 static void watch(struct record_set *set, char **paths, int64_t duration_ns)
 {
-	int64_t end_ns = child_clock_ns() + duration_ns;
+	int64_t end_ns = clock_now_ns() + duration_ns;
 
 	child_setup();
 	for (int64_t left = duration_ns; left > 0 && count_running(set, paths) > 0;
-	     left = end_ns - child_clock_ns())
+	     left = end_ns - clock_now_ns())
 		if (child_pause(left < LOOK_GAP_NS ? left : LOOK_GAP_NS))
 			break;
 }

@@ -17,6 +17,7 @@
 #include <unistd.h>
 
 #include "cli/ab/estimate.h"
+#include "cli/base/clock.h"
 #include "cli/base/document.h"
 #include "cli/base/memory.h"
 #include "cli/base/text.h"

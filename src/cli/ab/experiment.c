@@ -10,6 +10,7 @@
 
 #include "cli/ab/estimate.h"
 #include "cli/ab/trial.h"
+#include "cli/base/clock.h"
 #include "cli/base/document.h"
 #include "cli/base/memory.h"
 #include "cli/base/message.h"
@@ -52,7 +53,7 @@ static void show_progress(const struct experiment *experiment, const char *activ
 			  size_t total, int64_t start_ns)
 {
 	if (experiment->shown_on < 0)
-		progress_show(activity, done, total, child_clock_ns() - start_ns);
+		progress_show(activity, done, total, clock_now_ns() - start_ns);
 }
 
 int experiment_run(struct experiment *experiment)
@@ -60,7 +61,7 @@ int experiment_run(struct experiment *experiment)
 	size_t sides = experiment->side_count;
 	size_t untimed = experiment->warmup * sides;
 	size_t total = untimed + experiment->runs * sides;
-	int64_t start_ns = child_clock_ns();
+	int64_t start_ns = clock_now_ns();
 
 	for (size_t i = 0; i < sides; i++)
 		experiment->sides[i].samples =
@@ -95,7 +96,7 @@ int experiment_run(struct experiment *experiment)
 int experiment_profile(struct experiment *experiment, json_t *profiles)
 {
 	size_t total = experiment->side_count - experiment_has_mode(experiment, "glibc");
-	int64_t start_ns = child_clock_ns();
+	int64_t start_ns = clock_now_ns();
 	int status = 0;
 
 	for (size_t i = 0; i < experiment->side_count && !status && !child_interruption(); i++) {

@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/memory.h"
 #include "cli/base/message.h"
 #include "cli/base/protect.h"

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/message.h"
 #include "cli/launch/meter.h"
 #include "cli/launch/server.h"
@@ -105,7 +106,7 @@ static int await_ready(struct serving *serving)
 	const struct experiment *experiment = serving->trial->experiment;
 	int64_t limit_ns = experiment->timeout_ns ? experiment->timeout_ns
 						  : (int64_t)READY_DEFAULT_S * SECOND_NS;
-	int64_t deadline_ns = child_clock_ns() + limit_ns;
+	int64_t deadline_ns = clock_now_ns() + limit_ns;
 	int64_t left_ns = limit_ns;
 	bool again = true;
 	int status = 0;
@@ -123,7 +124,7 @@ static int await_ready(struct serving *serving)
 
 		status = step_run(&probe);
 		again = probe.outcome.exit_status != 0;
-		left_ns = deadline_ns - child_clock_ns();
+		left_ns = deadline_ns - clock_now_ns();
 		if (status || child_interruption())
 			again = false;
 		else if (!is_alive(serving))

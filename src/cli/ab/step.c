@@ -11,6 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/message.h"
 #include "cli/base/scratch.h"
 #include "cli/launch/descendants.h"

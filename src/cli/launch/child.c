@@ -19,6 +19,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/message.h"
 #include "cli/base/text.h"
 #include "cli/launch/descendants.h"
@@ -27,14 +28,6 @@
 static sigset_t interrupts;
 static sigset_t original_mask;
 static int interruption;
-
-int64_t child_clock_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (int64_t)now.tv_sec * SECOND_NS + now.tv_nsec;
-}
 
 static sigset_t awaited_signals(void)
 {
@@ -82,9 +75,9 @@ static bool take_signal(const sigset_t *signals, int64_t wait_ns, siginfo_t *inf
 
 	if (sigtimedwait(signals, info, &wait) < 0 || info->si_signo == SIGCHLD)
 		return false;
-	if (interruption && child_clock_ns() - counted_ns <= SECOND_NS)
+	if (interruption && clock_now_ns() - counted_ns <= SECOND_NS)
 		return false;
-	counted_ns = child_clock_ns();
+	counted_ns = clock_now_ns();
 	if (!interruption)
 		interruption = info->si_signo;
 	return true;
@@ -203,7 +196,7 @@ static bool await(const struct child *child, pid_t pid, int64_t start_ns, struct
 	siginfo_t info;
 
 	while (!reap(pid, outcome)) {
-		int64_t elapsed_ns = child_clock_ns() - start_ns;
+		int64_t elapsed_ns = clock_now_ns() - start_ns;
 		int64_t wait_ns = (look_ns < limit_ns ? look_ns : limit_ns) - elapsed_ns;
 		bool repeated = interruption != 0;
 
@@ -213,7 +206,7 @@ static bool await(const struct child *child, pid_t pid, int64_t start_ns, struct
 		if (child->look && wait_ns <= 0) {
 			if (!child->look(child->context))
 				return false;
-			look_ns = child_clock_ns() - start_ns + look_interval(child, elapsed_ns);
+			look_ns = clock_now_ns() - start_ns + look_interval(child, elapsed_ns);
 		} else if (take_signal(&awaited, wait_ns, &info)) {
 			if (!child->patient)
 				return false;
@@ -225,7 +218,7 @@ static bool await(const struct child *child, pid_t pid, int64_t start_ns, struct
 
 bool child_run(const struct child *child, struct outcome *outcome)
 {
-	int64_t start_ns = child_clock_ns();
+	int64_t start_ns = clock_now_ns();
 	pid_t pid = 0;
 	int error = child_start(child, &pid);
 
@@ -237,7 +230,7 @@ bool child_run(const struct child *child, struct outcome *outcome)
 
 	bool ended = await(child, pid, start_ns, outcome);
 
-	outcome->wall_ns = child_clock_ns() - start_ns;
+	outcome->wall_ns = clock_now_ns() - start_ns;
 	if (!ended) {
 		outcome->exit_status = EXIT_SIGNAL_BASE + (interruption ? interruption : SIGTERM);
 		descendants_end(DESCENDANTS_GRACE_NS);

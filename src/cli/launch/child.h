@@ -12,9 +12,7 @@
 #include <sys/types.h>
 
 enum {
-	CHILD_INHERIT = -1,
-	MILLISECOND_NS = 1000 * 1000,
-	SECOND_NS = 1000 * MILLISECOND_NS
+	CHILD_INHERIT = -1
 };
 
 struct child {
@@ -61,7 +59,5 @@ int child_exec_failed(const char *command, int error);
 
 /* "exited with status 3" or "was killed by signal 9 (Killed)", for the caller to free. */
 char *child_describe(const struct outcome *outcome);
-
-int64_t child_clock_ns(void);
 
 #endif

@@ -18,10 +18,11 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/memory.h"
 
 enum {
-	STEP_NS = 10 * 1000 * 1000
+	STEP_NS = 10 * MILLISECOND_NS
 };
 
 struct pids {

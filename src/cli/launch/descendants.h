@@ -6,9 +6,10 @@
 #ifndef CLI_DESCENDANTS_H
 #define CLI_DESCENDANTS_H
 
+#include "cli/base/clock.h"
 #include "cli/launch/processes.h"
 
-#define DESCENDANTS_GRACE_NS 1000000000
+#define DESCENDANTS_GRACE_NS SECOND_NS
 
 struct ending {
 	bool killed; /* SIGTERM was not enough */

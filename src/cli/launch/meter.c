@@ -11,6 +11,7 @@
 #include <dirent.h>
 #include <string.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/memory.h"
 #include "cli/base/text.h"
 
@@ -156,7 +157,7 @@ static int64_t gain(int64_t before, int64_t after)
 
 static struct timeval timeval_of(int64_t nanoseconds)
 {
-	return (struct timeval){nanoseconds / 1000000000, nanoseconds % 1000000000 / 1000};
+	return (struct timeval){nanoseconds / SECOND_NS, nanoseconds % SECOND_NS / 1000};
 }
 
 struct rusage meter_usage(const struct meter *meter, const struct rusage *lifetime)

@@ -10,6 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/memory.h"
 
 /* Fields of /proc/PID/stat, numbered as in proc(5). */
@@ -44,7 +45,7 @@ FILE *process_open(pid_t pid, const char *name, const char *mode)
 
 static int64_t ticks_ns(uint64_t ticks)
 {
-	return (int64_t)ticks * (1000000000 / sysconf(_SC_CLK_TCK));
+	return (int64_t)ticks * (SECOND_NS / sysconf(_SC_CLK_TCK));
 }
 
 bool process_read(pid_t pid, struct process *process)
@@ -88,11 +89,8 @@ bool process_read(pid_t pid, struct process *process)
 int64_t process_cpu_ns(pid_t pid)
 {
 	clockid_t clock;
-	struct timespec time;
 
-	if (clock_getcpuclockid(pid, &clock) != 0 || clock_gettime(clock, &time) != 0)
-		return 0;
-	return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
+	return clock_getcpuclockid(pid, &clock) == 0 ? clock_read_ns(clock) : 0;
 }
 
 /* Its pid is 0 after the last. */

@@ -10,6 +10,7 @@
 
 #include <string.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/memory.h"
 #include "cli/base/options.h"
 #include "cli/base/text.h"
@@ -18,7 +19,7 @@
 
 enum {
 	/* What a wrapper script may use without being taken for the worker. */
-	WRAPPER_CPU_NS = 30 * 1000 * 1000,
+	WRAPPER_CPU_NS = 30 * MILLISECOND_NS,
 	SIGHTINGS_MAX = 4096
 };
 

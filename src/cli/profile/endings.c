@@ -13,11 +13,12 @@
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <sys/inotify.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/memory.h"
-#include "cli/record/file.h"
 #include "cli/record/values.h"
 
 struct endings {
@@ -42,7 +43,7 @@ static void take_events(struct endings *endings)
 				json_object_del(endings->times, event->name);
 			if ((event->mask & IN_CLOSE_WRITE) &&
 			    !json_object_get(endings->times, event->name))
-				record_add(endings->times, event->name, record_now());
+				record_add(endings->times, event->name, (uint64_t)clock_now_ns());
 			at += sizeof(*event) + event->len;
 		}
 	}

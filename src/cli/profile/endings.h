@@ -13,7 +13,7 @@
 /* Returns NULL if the folder cannot be watched, which the other two accept. */
 struct endings *endings_watch(const char *folder);
 
-/* The time at which the record `name` was let go, as record_now() gives it, or 0. */
+/* The time at which the record `name` was let go, as clock_now_ns() gives it, or 0. */
 uint64_t endings_time(struct endings *endings, const char *name);
 
 void endings_stop(struct endings *endings);

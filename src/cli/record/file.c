@@ -14,6 +14,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/base/clock.h"
 #include "cli/base/input.h"
 #include "cli/base/memory.h"
 
@@ -267,14 +268,6 @@ bool record_is_running(const char *path)
 	return running;
 }
 
-uint64_t record_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return stats_timespec_ns(&now);
-}
-
 static const char *read_record(struct record_file *file, int fd)
 {
 	/* Read-ahead would fill a running process's page cache with the file's holes. */
@@ -288,7 +281,7 @@ static const char *read_record(struct record_file *file, int fd)
 		problem = read_table(file, fd, id);
 	if (!problem && file->running)
 		problem = confirm_waits(file, fd);
-	file->read_ns = record_now();
+	file->read_ns = (uint64_t)clock_now_ns();
 	if (!problem)
 		problem = join_waits(file);
 	return problem ? problem : check_locks(file);

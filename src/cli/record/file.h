@@ -56,9 +56,6 @@ void record_waits_add(struct stats_waits *whole, const struct stats_waits *part)
 /* Whether the process of the record at `path` is still recording. */
 bool record_is_running(const char *path);
 
-/* The time on the clock that records use. */
-uint64_t record_now(void);
-
 /* Opens a regular file to read, without blocking on a FIFO. Returns -1 and sets errno if not. */
 int record_open_regular(const char *path);
 
