@@ -9,13 +9,15 @@
 int main(int argc, char **argv)
 {
 	char error[512];
-	json_t *profile =
-		record_load((const char *const *)argv + 1, (size_t)argc - 1, error, sizeof(error));
+	struct record_set set;
 
-	if (!profile) {
+	if (!record_set_read(&set, (const char *const *)argv + 1, (size_t)argc - 1, error,
+			     sizeof(error))) {
 		fprintf(stderr, "%s\n", error);
 		return 1;
 	}
+
+	json_t *profile = record_set_profile(&set);
 	int status = json_dumpf(profile, stdout, JSON_COMPACT);
 	json_decref(profile);
 	return status == 0 ? 0 : 2;

@@ -52,22 +52,24 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	int fd = memfd_create("record", 0);
 	char path[64];
 	char error[256] = "";
+	struct record_set set;
 
 	require(fd >= 0 && write(fd, data, size) == (ssize_t)size, "a scratch file");
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
 
-	json_t *profile = record_load((const char *[]){path}, 1, error, sizeof(error));
-	if (profile) {
+	if (record_set_read(&set, (const char *[]){path}, 1, error, sizeof(error))) {
+		json_t *profile = record_set_profile(&set);
+
 		require(size >= sizeof(struct stats_header) &&
 				memcmp(data, STATS_MAGIC, strlen(STATS_MAGIC)) == 0,
 			"only records to be accepted");
 		check_document(profile);
+		json_decref(profile);
 		accepted++;
 	} else {
 		require(strstr(error, path) && !strchr(error, '\n'),
 			"one line that names the file");
 	}
-	json_decref(profile);
 	close(fd);
 	return 0;
 }

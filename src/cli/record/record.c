@@ -234,12 +234,3 @@ json_t *record_set_profile(struct record_set *set)
 	record_set_free(set);
 	return profile;
 }
-
-json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size)
-{
-	struct record_set set;
-
-	if (!record_set_read(&set, paths, count, error, error_size))
-		return NULL;
-	return record_set_profile(&set);
-}

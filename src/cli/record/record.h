@@ -44,7 +44,4 @@ void record_set_subtract(struct record_set *set, const struct record_set *earlie
 /* Turns the set into one profile document that the caller owns, and frees it. */
 json_t *record_set_profile(struct record_set *set);
 
-/* Reads the files and makes their profile, or returns NULL. */
-json_t *record_load(const char *const *paths, size_t count, char *error, size_t error_size);
-
 #endif
