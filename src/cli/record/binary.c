@@ -12,6 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/base/memory.h"
 #include "cli/record/file.h"
 #include "cli/record/values.h"
 
@@ -77,9 +78,7 @@ struct record_binary *record_binary_get(struct record_binaries *binaries,
 		if (same_file(&binary->recorded, module))
 			return binary;
 
-	binary = calloc(1, sizeof(*binary));
-	if (!binary)
-		return NULL;
+	binary = allocated(calloc(1, sizeof(*binary)));
 	binary->next = binaries->first;
 	binaries->first = binary;
 	binary->recorded = *module;

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "cli/base/memory.h"
+#include "cli/base/text.h"
 #include "cli/record/wrappers.h"
 
 struct record_function {
@@ -116,7 +117,7 @@ static bool follow(Dwarf_Die *die, unsigned name)
 static char *qualified_name(Dwarf_Die function)
 {
 	const char *own_name = string_of(&function, DW_AT_name);
-	char *name = own_name ? strdup(own_name) : NULL;
+	char *name = own_name ? allocated(strdup(own_name)) : NULL;
 	Dwarf_Die *scopes = NULL;
 
 	for (int hops = 0; hops < RECORD_MAX_NESTING; hops++)
@@ -132,8 +133,7 @@ static char *qualified_name(Dwarf_Die function)
 
 		if (!scope)
 			continue;
-		if (asprintf(&name, "%s::%s", scope, inner) < 0)
-			name = NULL;
+		name = text_format("%s::%s", scope, inner);
 		free(inner);
 	}
 	free(scopes);
@@ -143,7 +143,7 @@ static char *qualified_name(Dwarf_Die function)
 static void name_from_symbol(struct record_source *source, const char *symbol)
 {
 	source->function = record_demangle(symbol);
-	source->is_wrapper = source->function && record_is_wrapper(symbol, source->function);
+	source->is_wrapper = record_is_wrapper(symbol, source->function);
 }
 
 /* `symbol` is the function's ELF symbol, or NULL if it was inlined or has none. */

@@ -128,12 +128,10 @@ char *record_demangle(const char *symbol)
 {
 	bool mangled = strncmp(symbol, "_Z", 2) == 0;
 	/* After '@' comes a symbol version, and after '.' the compiler's tag for a clone. */
-	char *name = strndup(symbol, strcspn(symbol, mangled ? "@." : "@"));
+	char *name = allocated(strndup(symbol, strcspn(symbol, mangled ? "@." : "@")));
 	int status;
-
-	if (!name)
-		return NULL;
 	char *readable = mangled ? __cxa_demangle(name, NULL, NULL, &status) : NULL;
+
 	if (readable) {
 		free(name);
 		return readable;

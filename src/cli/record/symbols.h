@@ -22,7 +22,7 @@ const char *record_symbol_at(struct record_symbols *symbols, uint64_t address, u
 /* By the unwind tables, which a stripped binary has too. Without them, `address` itself. */
 uint64_t record_function_start(struct record_symbols *symbols, uint64_t address);
 
-/* The symbol as its source spelt it, in memory that the caller frees; NULL if memory runs out. */
+/* The symbol as its source spelt it, in memory that the caller frees. */
 char *record_demangle(const char *symbol);
 
 #endif

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "cli/base/document.h"
+#include "cli/base/memory.h"
 #include "cli/base/text.h"
 
 json_t *record_text(const char *text, size_t limit)
@@ -68,10 +69,8 @@ static int compare_ranked(const void *left, const void *right)
 void record_sort(json_t *array, int (*compare)(const json_t *, const json_t *))
 {
 	size_t size = json_array_size(array);
-	struct ranked *ranks = size > 1 ? calloc(size, sizeof(*ranks)) : NULL;
+	struct ranked *ranks = allocated(calloc(size + 1, sizeof(*ranks)));
 
-	if (!ranks)
-		return;
 	for (size_t i = 0; i < size; i++)
 		ranks[i] = (struct ranked){json_incref(json_array_get(array, i)), i, compare};
 	qsort(ranks, size, sizeof(*ranks), compare_ranked);

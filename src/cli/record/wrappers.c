@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/base/memory.h"
+
 /* Mangled where possible, since a template's readable name starts with its return type. */
 static const char *const standard[] = {
 	/* Anything in namespace std, be it libstdc++'s or libc++'s. */
@@ -88,9 +90,8 @@ static char *cut_last_part(char *name)
 
 static bool is_lock_method(const char *readable)
 {
-	char *name = strdup(readable);
-	if (!name)
-		return false;
+	char *name = allocated(strdup(readable));
+
 	remove_brackets(name);
 
 	char *method = cut_last_part(name);
