@@ -14,7 +14,6 @@
 #ifndef AQS_STATS_CALLS_H
 #define AQS_STATS_CALLS_H
 
-#include "core/hash.h"
 #include "stats/memory.h"
 #include "stats/system.h"
 

@@ -6,7 +6,6 @@
 
 #include "core/os.h"
 #include "stats/stack.h"
-#include "stats/system.h"
 
 enum {
 	SEARCH_GAP_NS = 50000,

@@ -6,6 +6,7 @@
 #include "cli/base/memory.h"
 
 #include <jansson.h>
+#include <stdio.h>
 
 #include "cli/base/progress.h"
 #include "cli/base/scratch.h"

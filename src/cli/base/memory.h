@@ -6,7 +6,6 @@
 #ifndef CLI_MEMORY_H
 #define CLI_MEMORY_H
 
-#include <stdio.h>
 #include <stdlib.h>
 
 /* Says so, removes the temporary folders, and exits. */

@@ -5,7 +5,6 @@
 #include "cli/record/locks.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "cli/base/document.h"
 #include "cli/record/holders.h"

@@ -12,7 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/base/document.h"
 #include "cli/base/memory.h"
 #include "cli/base/text.h"
 #include "cli/record/values.h"

@@ -7,7 +7,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "cli/base/document.h"
 #include "cli/base/memory.h"
 #include "cli/record/holders.h"
 #include "cli/record/span.h"

@@ -11,7 +11,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "cli/base/message.h"
+#include "cli/base/text.h"
 
 enum tone {
 	TONE_PLAIN,
