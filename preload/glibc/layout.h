@@ -46,13 +46,12 @@ OVERLAYS(struct aqs_mutex, lock, pthread_mutex_t, __lock);
 OVERLAYS(struct aqs_mutex, depth, pthread_mutex_t, __count);
 OVERLAYS(struct aqs_mutex, owner, pthread_mutex_t, __owner);
 OVERLAYS(struct aqs_mutex, kind, pthread_mutex_t, __kind);
-OVERLAYS(struct aqs_rwlock, sync.host[0], pthread_rwlock_t, __cur_writer);
-OVERLAYS(struct aqs_rwlock, sync.host[1], pthread_rwlock_t, __shared);
+OVERLAYS(struct aqs_rwlock, writer, pthread_rwlock_t, __cur_writer);
+OVERLAYS(struct aqs_rwlock, shared, pthread_rwlock_t, __shared);
 OVERLAYS(struct aqs_rwlock, kind, pthread_rwlock_t, __flags);
-_Static_assert(offsetof(struct aqs_sync, host[5]) == COND_FLAGS_NEW, "the new flags stay zero");
-_Static_assert(sizeof(struct aqs_cond) <= COND_FLAGS_OLD, "the old flags stay zero");
-_Static_assert(offsetof(struct aqs_sync, host[0]) == SEM_SHARED, "a semaphore leaves it zero");
-_Static_assert(offsetof(struct aqs_sync, host[1]) == BARRIER_SHARED, "a barrier leaves it zero");
+_Static_assert(sizeof(struct aqs_cond) <= COND_FLAGS_NEW, "both places of the flags stay zero");
+_Static_assert(offsetof(struct aqs_sem, shared) == SEM_SHARED, "a semaphore leaves it zero");
+_Static_assert(offsetof(struct aqs_barrier, shared) == BARRIER_SHARED, "a barrier leaves it zero");
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "__lock is the state's low half");
 _Static_assert((int)AQS_MUTEX_RECURSIVE == PTHREAD_MUTEX_RECURSIVE &&
 		       (int)AQS_MUTEX_ERRORCHECK == PTHREAD_MUTEX_ERRORCHECK &&

@@ -43,8 +43,6 @@
 
 struct aqs_sync {
 	_Atomic uint64_t state;
-	/* Not the core's: glibc keeps owner and kind here, and programs look. */
-	_Atomic uint32_t host[6];
 };
 
 enum aqs_mode {

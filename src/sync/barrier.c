@@ -24,11 +24,6 @@ struct watcher {
 	uint64_t round;
 };
 
-static _Atomic uint32_t *watchers_of(struct aqs_barrier *barrier)
-{
-	return &barrier->sync.host[2];
-}
-
 /* Acquire: pairs with the release in arrive(). */
 static uint64_t look(const struct aqs_barrier *barrier)
 {
@@ -39,16 +34,15 @@ static uint64_t look(const struct aqs_barrier *barrier)
 static void stop_watching(struct aqs_barrier *barrier)
 {
 	/* Release: pairs with the acquires in aqs_barrier_destroy(). */
-	if (atomic_fetch_sub_explicit(watchers_of(barrier), WATCHER, memory_order_release) ==
+	if (atomic_fetch_sub_explicit(&barrier->watchers, WATCHER, memory_order_release) ==
 	    (WATCHER | DESTROYING))
-		aqs_os_futex_wake(watchers_of(barrier));
+		aqs_os_futex_wake(&barrier->watchers);
 }
 
 /* Counts the thread in, and returns the state that it found. */
 static uint64_t arrive(struct aqs_barrier *barrier, bool *last)
 {
-	/* Relaxed: constant since aqs_barrier_init(). */
-	uint64_t count = atomic_load_explicit(&barrier->sync.host[0], memory_order_relaxed);
+	uint64_t count = barrier->count;
 	uint64_t word = aqs_state_load(&barrier->sync);
 	uint64_t state;
 
@@ -106,7 +100,7 @@ int aqs_barrier_init(struct aqs_barrier *barrier, unsigned count)
 {
 	if (count == 0 || count >= INT_MAX)
 		return EINVAL;
-	*barrier = (struct aqs_barrier){.sync.host = {count}};
+	*barrier = (struct aqs_barrier){.count = count};
 	return 0;
 }
 
@@ -115,9 +109,9 @@ void aqs_barrier_destroy(struct aqs_barrier *barrier)
 	uint32_t watchers;
 
 	/* Acquire: pairs with the release in stop_watching(). */
-	while ((watchers = atomic_fetch_or_explicit(watchers_of(barrier), DESTROYING,
+	while ((watchers = atomic_fetch_or_explicit(&barrier->watchers, DESTROYING,
 						    memory_order_acquire)) >= WATCHER)
-		aqs_os_futex_wait(watchers_of(barrier), watchers | DESTROYING, NULL);
+		aqs_os_futex_wait(&barrier->watchers, watchers | DESTROYING, NULL);
 }
 
 bool aqs_barrier_wait(struct aqs_barrier *barrier)
@@ -127,7 +121,7 @@ bool aqs_barrier_wait(struct aqs_barrier *barrier)
 	bool last;
 
 	/* Relaxed: published by arrive(). */
-	atomic_fetch_add_explicit(watchers_of(barrier), WATCHER, memory_order_relaxed);
+	atomic_fetch_add_explicit(&barrier->watchers, WATCHER, memory_order_relaxed);
 
 	uint64_t state = arrive(barrier, &last);
 

@@ -17,8 +17,10 @@
 #pragma GCC visibility push(hidden)
 
 struct aqs_barrier {
-	/* host[0] is the number of threads in a round, and host[2] counts those inside. */
 	struct aqs_sync sync;
+	uint32_t count;            /* of threads in a round */
+	uint32_t shared;           /* 0: glibc's mark of a process-shared barrier */
+	_Atomic uint32_t watchers; /* threads that are inside a wait */
 };
 
 /* Returns 0 or EINVAL. */

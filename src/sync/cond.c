@@ -6,8 +6,7 @@
 
 void aqs_cond_init(struct aqs_cond *cond, clockid_t clock)
 {
-	*cond = (struct aqs_cond){0};
-	cond->clock = clock;
+	*cond = (struct aqs_cond){.clock = clock};
 }
 
 /* Relaxed: a waiter that destroy must see is known to it by the mutex. */
@@ -54,6 +53,6 @@ int aqs_cond_wait(struct aqs_cond *cond, const struct aqs_guard *guard,
 		.sync = &cond->sync, .deadline = deadline, .cancellable = true};
 
 	if (!is_used(cond))
-		atomic_store_explicit(&cond->used, 1, memory_order_relaxed);
+		atomic_store_explicit(&cond->used, true, memory_order_relaxed);
 	return aqs_await(&request, guard);
 }

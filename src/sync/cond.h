@@ -9,13 +9,9 @@
 #pragma GCC visibility push(hidden)
 
 struct aqs_cond {
-	union {
-		struct aqs_sync sync;
-		struct {
-			_Atomic uint64_t used; /* waited on since it was initialised */
-			clockid_t clock; /* of timed waits that name none; zero is CLOCK_REALTIME */
-		};
-	};
+	struct aqs_sync sync; /* for its address alone */
+	clockid_t clock;      /* of timed waits that name none; zero is CLOCK_REALTIME */
+	_Atomic bool used;    /* waited on since it was initialised */
 };
 
 static inline aqs_key aqs_cond_key(const struct aqs_cond *cond)

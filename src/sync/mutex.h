@@ -42,16 +42,17 @@ struct aqs_mutex {
 		struct {
 			uint32_t lock;
 			_Atomic uint32_t depth;
-			union {
-				struct {
-					_Atomic uint32_t owner;
-					_Atomic uint32_t turns;
-				};
-				_Atomic uint64_t owner_and_turns;
-			};
-			_Atomic uint32_t kind;
 		};
 	};
+	union {
+		struct {
+			_Atomic uint32_t owner;
+			_Atomic uint32_t turns;
+		};
+		_Atomic uint64_t owner_and_turns;
+	};
+	_Atomic uint32_t kind;
+	uint32_t unused[3];
 	_Atomic uint32_t users;
 };
 

@@ -56,12 +56,12 @@ static const struct aqs_policy *policy_of(const struct aqs_rwlock *rwlock)
 /* Relaxed: written only by the writer, and compared only with the caller's own id. */
 static uint32_t writer(const struct aqs_rwlock *rwlock)
 {
-	return atomic_load_explicit(&rwlock->sync.host[0], memory_order_relaxed);
+	return atomic_load_explicit(&rwlock->writer, memory_order_relaxed);
 }
 
 static void set_writer(struct aqs_rwlock *rwlock, uint32_t tid)
 {
-	atomic_store_explicit(&rwlock->sync.host[0], tid, memory_order_relaxed);
+	atomic_store_explicit(&rwlock->writer, tid, memory_order_relaxed);
 }
 
 static int note_write(struct aqs_rwlock *rwlock)

@@ -19,7 +19,10 @@ struct aqs_rwlock {
 	_Atomic uint64_t door;      /* see bias.h */
 	_Atomic uint32_t objectors; /* waiting writers that want the door left closed */
 	_Atomic uint32_t turns;
-	struct aqs_sync sync; /* host[0] is the writer's thread id */
+	struct aqs_sync sync;
+	_Atomic uint32_t writer; /* its thread id */
+	uint32_t shared;         /* 0: glibc's mark of a process-shared lock */
+	uint32_t unused[4];
 	uint32_t kind;
 	_Atomic uint8_t run; /* counted reads since the last writer, modulo 256 */
 };

@@ -43,7 +43,7 @@ int aqs_sem_wait_slow(struct aqs_sem *sem, const struct aqs_deadline *deadline)
 	struct aqs_request request = {.sync = &sem->sync,
 				      .policy = &policy,
 				      .mode = AQS_SHARED,
-				      .turns = &sem->sync.host[1],
+				      .turns = &sem->turns,
 				      .deadline = deadline,
 				      .interruptible = true,
 				      .cancellable = true};

@@ -19,14 +19,16 @@
 #define AQS_SEM_MAX    INT_MAX
 
 struct aqs_sem {
-	struct aqs_sync sync; /* host[1] counts turns */
+	struct aqs_sync sync;
+	uint32_t shared; /* 0: glibc's mark of a process-shared semaphore */
+	_Atomic uint32_t turns;
 };
 
 /* Takes a permit if there is one and nobody has a claim to it. */
 static inline bool aqs_sem_wait_fast(struct aqs_sem *sem)
 {
 	/* First, since taking the last permit may let another thread free the semaphore. */
-	aqs_count_turn(&sem->sync.host[1]);
+	aqs_count_turn(&sem->turns);
 
 	uint64_t state = atomic_load_explicit(&sem->sync.state, memory_order_relaxed);
 

@@ -16,7 +16,6 @@ static void start(int count, int threads, void (*body)(void))
 	parties = count;
 	barrier = model_alloc(sizeof(*barrier));
 	EXPECT(aqs_barrier_init(barrier, (unsigned)count) == 0);
-	model_constant((const void *)&barrier->sync.host[0]);
 	while (threads-- > 0)
 		model_spawn(body);
 }

@@ -14,7 +14,7 @@ static void create(unsigned permits)
 {
 	sem = model_alloc(sizeof(*sem));
 	EXPECT(aqs_sem_init(sem, permits) == 0);
-	model_statistic((const void *)&sem->sync.host[1]);
+	model_statistic((const void *)&sem->turns);
 	balance[0] = (int)permits;
 }
 
