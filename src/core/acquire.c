@@ -176,16 +176,23 @@ static void enqueue(const struct waiter *waiter)
 	aqs_queue_add(waiter->node, place);
 }
 
-void aqs_discard_node(struct aqs_node **pointer)
+/* For a node that is in no queue. */
+static void free_node(struct aqs_node **pointer)
 {
 	struct aqs_node *node = *pointer;
 
 	if (!node)
 		return;
-	aqs_queue_remove(node);
 	*pointer = NULL;
 	atomic_signal_fence(memory_order_seq_cst);
 	aqs_pool_put(node);
+}
+
+void aqs_discard_node(struct aqs_node **node)
+{
+	if (*node)
+		aqs_queue_remove(*node);
+	free_node(node);
 }
 
 /* Ends a wait without acquiring, and passes on any wake-up and any duty that it was given. */
@@ -309,22 +316,26 @@ static int wait_in_queue(struct waiter *waiter, struct aqs_request *request)
 				  : wait_to_compete(waiter, request);
 }
 
-/* Having acquired from the queue, sees to those who are still in it. */
-static void pass_turn(const struct waiter *waiter)
+/* Having acquired from the queue, leaves it and sees to those who are still in it. */
+static void pass_turn(struct waiter *waiter)
 {
 	const struct aqs_request *request = waiter->request;
 
 	if (aqs_in_fair_mode()) {
+		aqs_discard_node(&waiter->node);
+
 		const struct aqs_change again = {.set = signals_due(request)};
 
 		if (again.set)
 			aqs_update(request->sync, request->policy, &again);
-	} else if (waiter->signal && !request->policy->counted_bits &&
-		   aqs_state_has_room(request->policy, waiter->left, request->mode)) {
-		/* Waking us may have cost the releaser its CPU, with others still asleep. */
+		return;
+	}
+	free_node(&waiter->node); /* it left before it competed */
+	/* Waking us may have cost the releaser its CPU, with others still asleep. */
+	if (waiter->signal && !request->policy->counted_bits &&
+	    aqs_state_has_room(request->policy, waiter->left, request->mode))
 		aqs_wake((struct aqs_opening){request->sync, request->policy, waiter->left},
 			 AQS_FAN_OUT);
-	}
 }
 
 static __attribute__((noinline)) int block(struct waiter *waiter)
@@ -339,12 +350,10 @@ static __attribute__((noinline)) int block(struct waiter *waiter)
 	int error = wait_in_queue(waiter, request);
 
 	request->cancellable = cancellable;
-	if (error) {
+	if (error)
 		give_up(waiter);
-	} else {
-		aqs_discard_node(&waiter->node);
+	else
 		pass_turn(waiter);
-	}
 	aqs_os_region_leave(&region);
 	return error;
 }
@@ -425,5 +434,5 @@ void aqs_acquire_transferred(struct aqs_request *request, struct aqs_node *node)
 		aqs_queue_remove(node);
 	if (aqs_in_fair_mode() || !take(&waiter, 0))
 		contend(&waiter);
-	aqs_discard_node(&waiter.node);
+	free_node(&waiter.node);
 }

@@ -138,8 +138,9 @@ static int wait_for_signal(struct waiter *waiter)
 	struct aqs_patience patience;
 	int error = 0;
 
-	aqs_patience_begin(&patience, waiter->request->sync, NULL,
-			   waiter->priority || waiter->request->together);
+	if (waiter->request->together)
+		return wait_in_queue(waiter, NULL);
+	aqs_patience_begin(&patience, waiter->request->sync, NULL, waiter->priority);
 	if (!waiter->seat.own || !wait_in_lobby(waiter, &patience))
 		error = wait_in_queue(waiter, &patience);
 	aqs_patience_end(&patience, !error);

@@ -79,7 +79,7 @@ int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
 		   struct aqs_patience *patience)
 {
 	for (uint64_t status; !((status = peek(node)) & AQS_WOKEN);) {
-		if (aqs_patience_wait(patience))
+		if (patience && aqs_patience_wait(patience))
 			continue;
 
 		int error = park(node, status, request);

@@ -88,7 +88,10 @@ static inline bool aqs_ticket_is_before(uint64_t status, uint64_t ticket)
 /* Starts a wait, or another on a node that is still queued. */
 void aqs_node_arm(struct aqs_node *node, uint64_t status);
 
-/* Returns 0 once the node is WOKEN; or ETIMEDOUT or EINTR. Either way it must then be stopped. */
+/*
+ * Returns 0 once the node is WOKEN; or ETIMEDOUT or EINTR. Either way it must then be stopped.
+ * With no patience, it parks at once.
+ */
 int aqs_node_await(struct aqs_node *node, const struct aqs_request *request,
 		   struct aqs_patience *patience);
 

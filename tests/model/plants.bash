@@ -163,13 +163,13 @@ plant 'a request to go next outlives its waiter' sem/timeout fast 'expected !\(s
 
 plant 'read after release' mutex/free-on-unlock fast "$after_free" \
 	core/release.c 'return aqs_update(sync, policy, &change);' \
-	'int error = aqs_update(sync, policy, &change); return sync->host[3] == 1 ? -1 : error;'
+	'int error = aqs_update(sync, policy, &change); return sync->state == UINT64_MAX ? -1 : error;'
 
 plant 'destroy does not wait' barrier/free-after-first-return fast "$after_free" \
 	sync/barrier.c '>= WATCHER)' '> UINT16_MAX)'
 
 plant 'the last to leave does not wake destroy' barrier/freed-by-either fast deadlock \
-	sync/barrier.c 'aqs_os_futex_wake(watchers_of(barrier));' ';'
+	sync/barrier.c 'aqs_os_futex_wake(&barrier->watchers);' ';'
 
 plant 'a barrier is left without release' barrier/freed-by-either fast "$after_free" \
 	sync/barrier.c 'WATCHER, memory_order_release' 'WATCHER, memory_order_relaxed'
@@ -180,6 +180,12 @@ plant 'a waiter leaves while it is pinned' cond/timeout-races-signal fast \
 
 plant 'a node is leaked' mutex/timeout fast leak \
 	core/acquire.c 'aqs_pool_put(node);' ';'
+
+plant 'a holder frees its node in the queue' mutex/two-threads fair 'expected !aqs_queue_first' \
+	core/acquire.c $'aqs_discard_node(&waiter->node);\n\n\t\tconst' 'free_node(&waiter->node); const'
+
+plant 'a transferred node is freed in the queue' cond/transfer fast 'expected !aqs_queue_first' \
+	core/acquire.c $'\t\taqs_queue_remove(node);' ';'
 
 plant 'ABA on the free stack' pool/top-returns fast "$race|expected" \
 	core/pool.c '((top >> 32) + 1) << 32' 'top >> 32 << 32'
