@@ -103,6 +103,8 @@ static uint64_t start_time(uint64_t now)
 	uint64_t earliest = stats_memory->file.header.started_ns;
 	struct timespec used = {0};
 
+	if (aqs_tid() == (uint32_t)stats_memory->own.pid)
+		return earliest;
 	aqs_os_read_clock(CLOCK_THREAD_CPUTIME_ID, &used);
 	return stats_timespec_ns(&used) < now - earliest ? now - stats_timespec_ns(&used)
 							 : earliest;

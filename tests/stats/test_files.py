@@ -65,6 +65,11 @@ class Processes(RecordTest):
         self.assertEqual(count_in(self.path), 3)
         self.assertEqual(counts_in(self.folder), [1, 2, 3])
 
+    def test_main_thread_counts_in_a_record_that_a_worker_opens(self):
+        for _ in ("name is free", "name is taken"):
+            self.observe("many-waits")
+            self.assertEqual(load(self.path)["threads"], 5)
+
     def test_wrapper_without_locks_gives_way(self):
         for script in ('exec "$0" lock 5', '"$0" lock 5; :'):
             path = self.new_folder() / "record"

@@ -11,6 +11,12 @@ static uint64_t later(uint64_t one, uint64_t other)
 	return one > other ? one : other;
 }
 
+static void add_living(struct record_span *span, uint64_t started_ns)
+{
+	span->living_threads++;
+	span->thread_ns += record_gain(span->until_ns, started_ns);
+}
+
 struct record_span record_span_of(const struct record_file *file)
 {
 	const struct stats_header *header = &file->header;
@@ -23,16 +29,21 @@ struct record_span record_span_of(const struct record_file *file)
 		.threads = record_gain(header->threads, file->before.threads),
 		.thread_ns = header->ended_thread_ns,
 	};
+	bool has_main = false;
 
 	span.until_ns = later(span.until_ns, span.from_ns);
 	for (uint32_t i = 1; i < file->sizes[STATS_THREADS]; i++)
 		span.until_ns =
 			later(span.until_ns, later(threads[i].active_ns, threads[i].wait.since_ns));
 	for (uint32_t i = 1; i < file->sizes[STATS_THREADS]; i++) {
-		if (threads[i].state == STATS_THREAD_RUNNING) {
-			span.living_threads++;
-			span.thread_ns += record_gain(span.until_ns, threads[i].started_ns);
-		}
+		has_main |= threads[i].tid == (uint32_t)header->pid;
+		if (threads[i].state == STATS_THREAD_RUNNING)
+			add_living(&span, threads[i].started_ns);
+	}
+	/* In a record that another thread opened, it is listed only once it has used a lock. */
+	if (!has_main && header->threads > 0 && header->unlisted_threads == 0) {
+		span.threads++;
+		add_living(&span, header->started_ns);
 	}
 	span.thread_ns = record_gain(span.thread_ns, file->before.thread_ns);
 	return span;
