@@ -42,6 +42,8 @@ exits 3 aqsshim profile --json p.json sh -c 'cat; "$0"; "$0"; exit 3' "$HOT_LOCK
 is out $'input\ndone\ndone'
 has err 'hot_lock \[pid [0-9]+\]'
 holds p.json '[.locks[] | select(.name == "hot_lock") | .pid] | unique | length == 2'
+exits 0 aqsshim profile sh -c '/bin/true; exec "$0"' "$HOT_LOCK"
+has err '^Lock profile: .*hot_lock$'
 mkdir '100%p'
 exits 0 env TMPDIR='100%p' aqsshim profile "$HOT_LOCK"
 has err 'mutex +hot_lock'
@@ -127,6 +129,12 @@ holds ab.json '[.profiles[].locks[0].name] == ["hot_lock", "hot_lock", "hot_lock
 has out '^  glibc .* 2 +4 +mutex +hot_lock$'
 has out '^  fair .* 2 +4$'
 has ab.html '<figcaption>hot_lock'
+
+# A wait that had not ended counts in every column.
+jq '.profiles[] |= (.locks[0] += {waiting: 1, waiting_ns: 9e12} | .waiting = [{lock: 0, wait_ns: 7e12}])' \
+	ab.json >unended.json
+exits 0 aqsshim report unended.json
+has out '^  fair +9000 s +7000 s +3 +4$'
 
 need /sbin/ldconfig
 exits 1 aqsshim profile /sbin/ldconfig --version

@@ -70,9 +70,26 @@ static void add_lock(struct group *group, size_t mode, const json_t *lock)
 	group->wait_ns += profile_lock_time(lock);
 	sum->wait_ns += profile_lock_time(lock);
 	sum->acquisitions += member_number(lock, "acquisitions");
-	sum->contended += member_number(lock, "contended");
+	sum->contended += member_number(lock, "contended") + member_number(lock, "waiting");
 	sum->wait_max_ns = fmax(sum->wait_max_ns, member_number(lock, "wait_max_ns"));
 	histogram_add(&sum->histogram, lock);
+}
+
+/* A lock's own longest wait is of those that have ended. */
+static void add_unended(struct groups *groups, size_t mode, const json_t *profile)
+{
+	const json_t *wait;
+	size_t i;
+
+	json_array_foreach(json_object_get(profile, "waiting"), i, wait) {
+		struct group *group = group_of(
+			groups, profile_member(profile, "locks", json_object_get(wait, "lock")),
+			false);
+
+		if (group)
+			group->sums[mode].wait_max_ns =
+				fmax(group->sums[mode].wait_max_ns, member_number(wait, "wait_ns"));
+	}
 }
 
 static int by_wait(const void *one, const void *other)
@@ -100,13 +117,15 @@ static void gather(struct groups *groups, const json_t *profiles, enum lock_clas
 			if (record_lock_class(lock) == list)
 				group_of(groups, lock, true);
 	}
-	for (size_t mode = 0; mode < modes; mode++)
+	for (size_t mode = 0; mode < modes; mode++) {
 		json_array_foreach(locks[mode], i, lock) {
 			struct group *group = group_of(groups, lock, false);
 
 			if (group)
 				add_lock(group, mode, lock);
 		}
+		add_unended(groups, mode, json_object_get(profiles, groups->modes[mode]));
+	}
 	if (groups->group)
 		qsort(groups->group, groups->count, sizeof(struct group), by_wait);
 }

@@ -382,11 +382,26 @@ static void show_processes(struct page *page, const json_t *processes)
 			  json_array_size(processes), running, member_text(first, "mode"));
 }
 
+/* The oldest that is no other's child. An exec starts a new record, so a child's may be older. */
+static const json_t *leader_of(const json_t *processes)
+{
+	json_t *pids = allocated(json_object());
+	const json_t *process;
+	size_t i;
+
+	json_array_foreach(processes, i, process)
+		member_set(pids, count_of(process, "pid").text, json_true());
+	json_array_foreach(processes, i, process)
+		if (!json_object_get(pids, count_of(process, "parent_pid").text))
+			break;
+	json_decref(pids);
+	return json_array_get(processes, i < json_array_size(processes) ? i : 0);
+}
+
 static void show(struct page *page, const json_t *document)
 {
 	const json_t *processes = json_object_get(document, "processes");
-	char *command =
-		document_command_line(json_object_get(json_array_get(processes, 0), "command"));
+	char *command = document_command_line(json_object_get(leader_of(processes), "command"));
 
 	page->wrap = true;
 	if (page->width)
