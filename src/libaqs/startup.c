@@ -56,4 +56,5 @@ static __attribute__((constructor)) void start_up(void)
 {
 	aqs_library_start();
 	aqs_identity();
+	aqs_os_count_cpus();
 }
