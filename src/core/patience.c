@@ -1,8 +1,9 @@
+#define FAR 100000
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * patience.c - see patience.h. What a thread learns, it keeps by habit: a hash of the object.
  *
- * Spinning and yielding each have an account. A wait that ends in the stage earns
+ * Accounts. Spinning and yielding each have one. A wait that ends in the stage earns
  * the park that it saved, less the time spent; a stage that runs out is charged in
  * full. Without credit it is skipped, and regains a share of each wait that it might
  * have shortened: half as much after every failure. A yield that comes back late
@@ -11,42 +12,36 @@
  * Standing back. Threads that share a lock pass its data from CPU to CPU, and often
  * get less done than one would alone. So in each period those who collide first
  * measure the lock's pace while they share it. After that a heavy user that collides
- * stays away for a short run, and asks to go next. If the lock kept up that pace
- * without it, and others are standing back too, it sleeps while they have their
- * runs; but for no longer than standing back has already won it.
+ * stays away for a short run. If the lock kept up that pace without it, it is surplus.
  *
- * Throngs. With many CPUs, a thread that parks on a busy lock is woken at once, and
- * no one absence shows in the pace. So there the surplus sleep by the clock, each
- * until a gap after the last: however many they are, they return at the same rate.
+ * The rota. A surplus thread sleeps by the clock, until one run after the last who did.
+ * So they return one by one however many they are, and the holder wakes nobody. The first
+ * to find the lock idle recalls the rest: at most one run is lost, and no run is longer
+ * than the time that standing back has won, or that waiting has already cost.
  */
 #include "core/patience.h"
 
 #include "core/hash.h"
 
 /* Times, in nanoseconds. */
-#define PARK_COST   15000 /* of a sleep and a wake-up */
-#define STAGE_LIMIT 40000 /* outlasts a wake-up, or a parked pair never spins */
-#define FIRST_DELAY 100   /* between looks at a lock; doubled by each race lost */
-#define LATE        500000
-#define LONG_RUN    2000000    /* of a thread that has to share its CPU anyway */
-#define PERIOD      (1U << 24) /* also the longest that a thread stands back */
-#define WINDOW      100000     /* in which the shared pace is measured */
-#define FIRST_LOOK  650        /* when standing back; longer on a slower lock */
+#define PARK_COST   15000  /* of a sleep and a wake-up */
+#define STAGE_LIMIT 40000  /* outlasts a wake-up, or a parked pair never spins */
+#define FIRST_DELAY 100    /* between looks at a lock; doubled by each race lost */
+#define FIRST_LOOK  650    /* when standing back; longer on a slower lock */
+#define WINDOW      100000 /* in which the shared pace is measured */
+#define LATE        500000 /* for a yield, or near a deadline */
 #define STARVATION  1000000
+#define PERIOD      (1U << 24) /* also the longest that a wait is spent in the rota */
 
 /*
- * Turns in a short run. Threads that busy-wait for each other through a lock look just
- * like a saturated one, and wait this out at every hand-off; so it is no more than it takes.
+ * Runs, in turns. Threads that busy-wait for each other through a lock look just like
+ * a saturated one, and wait out a run at every hand-off; so it is no more than it takes.
  */
-#define RUN 32
+#define RUN      32
+#define LONG_RUN 4096 /* in a crowd of more than CROWD, or than the CPUs */
 
-#define COLLISIONS 8      /* in a window, for a lock to count as busy */
-#define FEW_CPUS   4      /* on which a throng cannot form */
-#define THRONG     8      /* heavy users */
-#define GAP        40000  /* between returns of threads that would have parked */
-#define HEAVY_GAP  200000 /* and of heavy users, each of whom ends another's run */
-
-#define AT_ONCE     UINT32_MAX /* a wait that regains any credit */
+#define CROWD       8
+#define COLLISIONS  8 /* in a window, for its pace to count */
 #define MAX_STRIKES 7
 #define HABIT_BITS  3
 #define BENCH_BITS  8
@@ -60,8 +55,8 @@ enum stage {
 struct aqs_habit {
 	int32_t credit[PARKING];
 	uint8_t strikes[PARKING];
-	uint16_t period; /* in which the thread last joined a crowd */
-	int32_t winnings;
+	uint16_t period;  /* in which the thread last joined a crowd */
+	int32_t winnings; /* of standing back; halved in each period */
 };
 
 enum absence {
@@ -71,7 +66,7 @@ enum absence {
 };
 
 /* What a busy lock's users know of it. It is apart, so that looking costs the holder nothing. */
-static struct bench {
+static struct aqs_bench {
 	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t lock; /* which has it for this period */
 	_Atomic uint64_t since;                              /* when the window opened */
 	_Atomic uint32_t turns;                              /* the lock's count then */
@@ -79,19 +74,18 @@ static struct bench {
 	_Atomic uint32_t pace, last_pace;                    /* time per turn, once measured */
 	_Atomic uint32_t crowd, last_crowd;                  /* heavy users, by period */
 	_Atomic uint32_t absence;
-	_Atomic uint64_t last_return; /* of those who have left a throng */
+	_Atomic uint64_t last_return; /* of the rota */
 } benches[1 << BENCH_BITS];
 
 static AQS_THREAD_LOCAL struct {
 	struct aqs_habit habits[2][1 << HABIT_BITS]; /* for objects with turns, and without */
-	struct bench *recent[2];                     /* of the locks that we last collided on */
-	uint64_t run_began; /* a run lasts from one collision to the next */
+	struct aqs_bench *bench;                     /* of the lock that we last collided on */
+	uint64_t run_began;                          /* when that wait ended */
 	uint32_t turns_before_run;
 } me;
 
 static struct {
-	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t since;
-	_Atomic uint64_t until;
+	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t since, until;
 } yield_ban;
 
 #define GET(hint)        atomic_load_explicit(&(hint), memory_order_relaxed)
@@ -128,6 +122,12 @@ static uint64_t waited(const struct aqs_patience *patience)
 	return patience->now - patience->began;
 }
 
+/* From the first wake-up, not the arrival: in a long queue every thread is old. */
+static uint64_t time_losing(const struct aqs_patience *patience)
+{
+	return patience->first_woken ? patience->now - patience->first_woken : 0;
+}
+
 /* Acquisitions by others since the last call. */
 static uint32_t new_turns(struct aqs_patience *patience)
 {
@@ -160,42 +160,65 @@ static void nap(struct aqs_patience *patience, _Atomic uint32_t *word, uint64_t 
 	tick(patience);
 }
 
-/* How much of `length` may be slept. A nap hides a signal, since it cannot tell if EINTR is due. */
-static uint64_t spare(const struct aqs_patience *patience, uint64_t length)
+/* Returns the turns that others had meanwhile. A recall cuts it short. */
+static uint32_t stay_away(struct aqs_patience *patience, uint64_t length)
 {
-	uint64_t limit = patience->request->interruptible ? LATE : PERIOD;
+	_Atomic uint32_t *absence = &patience->bench->absence;
 
-	length = least(length, limit - least(waited(patience), limit));
-	return aqs_os_deadline_is_within(patience->request->deadline, length + LATE) ? 0 : length;
-}
-
-static struct bench *bench_of(const struct aqs_patience *patience)
-{
-	return &benches[aqs_hash((uintptr_t)patience->turns, BENCH_BITS)];
-}
-
-static void recall_all(struct bench *bench)
-{
-	if (atomic_exchange_explicit(&bench->absence, NOBODY, memory_order_relaxed) == SLEEPERS) {
-		SET(bench->last_return, 0);
-		aqs_os_futex_wake_all(&bench->absence);
+	if (length > STAGE_LIMIT) {
+		nap(patience, absence, length);
+	} else {
+		if (GET(*absence) == NOBODY)
+			SET(*absence, SPINNERS);
+		for (uint64_t spent = 0; spent < length && GET(*absence) != NOBODY;)
+			spent += spin(patience, 0);
 	}
+	aqs_os_prefetch((const void *)patience->turns);
+	return new_turns(patience);
+}
+
+static void recall_all(struct aqs_bench *bench)
+{
+	SET(bench->last_return, 0);
+	if (atomic_exchange_explicit(&bench->absence, NOBODY, memory_order_relaxed) == SLEEPERS)
+		aqs_os_futex_wake_all(&bench->absence);
 }
 
 /* This thread has to wait for something else, so those who stand back for it should return. */
 static void recall(const struct aqs_patience *patience, enum absence up_to)
 {
-	for (size_t i = 0; i < CAA_ARRAY_SIZE(me.recent) && me.recent[i]; i++) {
-		struct bench *bench = me.recent[i];
+	enum absence absence = me.bench ? GET(me.bench->absence) : NOBODY;
 
-		if (bench == bench_of(patience) || GET(bench->absence) == NOBODY ||
-		    GET(bench->absence) > up_to)
-			continue;
-		if (GET(bench->last_return) > patience->now)
-			aqs_os_futex_wake(&bench->absence); /* of a throng, one takes our place */
-		else
-			recall_all(bench);
+	if (me.bench == patience->bench || absence == NOBODY || absence > up_to)
+		return;
+	if (absence == SLEEPERS && GET(me.bench->last_return) > patience->now)
+		aqs_os_futex_wake(&me.bench->absence); /* one takes our place */
+	else
+		recall_all(me.bench);
+}
+
+/* Returns the turns that others had meanwhile, and so 0 if the thread may not sleep. */
+static uint32_t join_rota(struct aqs_patience *patience, uint64_t run, uint64_t furthest)
+{
+	struct aqs_bench *bench = patience->bench;
+	uint64_t left = patience->now, last = most(GET(bench->last_return), left);
+	/* A nap cannot tell if EINTR is due, so it may hide a signal: for less than a time slice.
+	 */
+	uint64_t limit = patience->request->interruptible ? 4 * LATE : PERIOD;
+	uint64_t length =
+		least(least(last - left, furthest) + run, limit - least(waited(patience), limit));
+
+	if (!length || aqs_os_deadline_is_within(patience->request->deadline, length + LATE))
+		return 0;
+	SET(bench->last_return, most(last, left + length));
+
+	uint32_t turns = stay_away(patience, length);
+
+	if (turns * most(4 * (uint64_t)GET(bench->pace), PARK_COST) < patience->now - left) {
+		recall_all(bench);
+		patience->may_doze = false;
 	}
+	return turns;
 }
 
 /* A late yield bans yields for a multiple of the loss, and for longer if a ban has just ended. */
@@ -235,7 +258,7 @@ static void enter(struct aqs_patience *patience, enum stage stage)
 	    (stage == YIELDING && (credit[YIELDING] <= 0 || is_banned(patience->now))))
 		stage = PARKING;
 	patience->stage = (uint8_t)stage;
-	patience->spent = 0;
+	patience->spent = patience->races_lost = 0;
 }
 
 static void settle(const struct aqs_patience *patience, uint64_t saved)
@@ -250,40 +273,19 @@ static void settle(const struct aqs_patience *patience, uint64_t saved)
 		*strikes = (uint8_t)least(*strikes + 2U, MAX_STRIKES);
 }
 
-/* Slowly for a lock, since standing back soon shows whether its holder runs. */
-static void regain(const struct aqs_patience *patience, enum stage stage, uint64_t waited)
+/*
+ * To park on a lock that is retaken at once is to be woken at once, in vain and at the holder's
+ * cost. So a thread to which that has happened is surplus too; and so is one that finds a rota.
+ */
+static bool doze(struct aqs_patience *patience)
 {
-	int32_t *credit = &patience->habit->credit[stage];
-	uint64_t share = waited / (patience->turns ? 64 : 4) >> patience->habit->strikes[stage];
+	const struct aqs_bench *bench = patience->bench;
 
-	if (*credit <= 0)
-		*credit = book(*credit, share, 0, 1);
-}
-
-/* Sleeps, if the lock is busy and quick or others have left it already. */
-static bool leave_throng(struct aqs_patience *patience, uint64_t gap)
-{
-	struct bench *bench = bench_of(patience);
-
-	if (aqs_os_cpus() <= FEW_CPUS || patience->stays ||
-	    GET(bench->lock) != (uintptr_t)patience->turns)
-		return false;
-
-	uint64_t left = patience->now, ahead = most(GET(bench->last_return), left) - left;
-	uint64_t length = spare(patience, ahead + gap);
-
-	if (!length ||
-	    (!ahead && (GET(bench->collisions) < COLLISIONS || GET(bench->pace) > PARK_COST)))
-		return false;
-	SET(bench->last_return, left + length);
-	nap(patience, &bench->absence, length);
-	patience->stays = new_turns(patience) * (uint64_t)PARK_COST < patience->now - left;
-	if (patience->stays)
-		recall_all(bench); /* the rush is over */
-	patience->races_lost = patience->asks = 0;
-	regain(patience, SPINNING, AT_ONCE);
-	enter(patience, SPINNING);
-	return true;
+	return patience->may_doze && !aqs_patience_is_starving(patience) &&
+	       GET(bench->lock) == (uintptr_t)patience->turns &&
+	       (patience->first_woken || GET(bench->last_return) > patience->now) &&
+	       join_rota(patience, most(time_losing(patience), STAGE_LIMIT + 1),
+			 (uint64_t)aqs_os_cpus() * FAR);
 }
 
 bool aqs_patience_wait(struct aqs_patience *patience)
@@ -292,11 +294,13 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 		settle(patience, 0);
 		enter(patience, patience->stage == SPINNING ? YIELDING : PARKING);
 	}
+	if (patience->stage == PARKING && doze(patience)) {
+		enter(patience, SPINNING);
+		return true;
+	}
 	if (patience->stage == PARKING) {
-		if (leave_throng(patience, GAP))
-			return true;
 		/* Once queued it may be given a wake-up, which it must not sleep on. */
-		patience->stays = true;
+		patience->may_doze = false;
 		recall(patience, SLEEPERS);
 		return false;
 	}
@@ -325,18 +329,15 @@ bool aqs_patience_linger(uint64_t *since)
 
 bool aqs_patience_is_overtaken(struct aqs_patience *patience)
 {
-	/* It must lose once more each time before it asks again. */
-	if (patience->stage != SPINNING || patience->races_lost < 2 + patience->asks)
+	if (patience->stage != SPINNING || patience->races_lost < 2)
 		return false;
 	patience->races_lost = 0;
-	patience->asks++;
 	return true;
 }
 
 bool aqs_patience_is_starving(const struct aqs_patience *patience)
 {
-	/* From the first wake-up, not the arrival: in a long queue every thread is old. */
-	return patience->first_woken && patience->now - patience->first_woken > STARVATION;
+	return time_losing(patience) > STARVATION;
 }
 
 bool aqs_patience_step_aside(struct aqs_patience *patience)
@@ -353,10 +354,11 @@ bool aqs_patience_step_aside(struct aqs_patience *patience)
 }
 
 /* Notes a collision. Returns 0 while the pace is being measured, or if collisions are rare. */
-static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *patience)
+static uint64_t shared_pace(const struct aqs_patience *patience)
 {
-	uint64_t since = GET(bench->since);
-	uint64_t periods = patience->now / PERIOD - since / PERIOD;
+	struct aqs_bench *bench = patience->bench;
+	uint64_t now = patience->now, since = GET(bench->since);
+	uint64_t periods = now / PERIOD - since / PERIOD;
 	bool ours = GET(bench->lock) == (uintptr_t)patience->turns;
 
 	if (!periods && (!ours || GET(bench->pace)))
@@ -369,15 +371,14 @@ static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *pati
 		SET(bench->pace, 0);
 		SET(bench->lock, (uintptr_t)patience->turns);
 	}
-	if (periods || (int64_t)(patience->now - since) > 4 * WINDOW) {
-		SET(bench->since, patience->now);
+	if (periods || (int64_t)(now - since) > 4 * WINDOW) {
+		SET(bench->since, now);
 		SET(bench->turns, patience->turns_seen);
 		SET(bench->collisions, 0);
 	} else if (GET(bench->collisions) < COLLISIONS) {
 		SET(bench->collisions, GET(bench->collisions) + 1);
-	} else if (patience->now > since + WINDOW) {
-		uint64_t pace =
-			(patience->now - since) / most(patience->turns_seen - GET(bench->turns), 1);
+	} else if (now > since + WINDOW) {
+		uint64_t pace = (now - since) / most(patience->turns_seen - GET(bench->turns), 1);
 		uint64_t last = GET(bench->last_pace);
 
 		/* Any mishap makes a window slow, so bad news is believed by eighths. */
@@ -386,105 +387,85 @@ static uint64_t shared_pace(struct bench *bench, const struct aqs_patience *pati
 	return 0;
 }
 
-/* Whether this thread locks often enough to matter to the pace. If so, counts it in the crowd. */
-static bool joins_crowd(struct bench *bench, const struct aqs_patience *patience, uint64_t pace)
+/* Whether such threads, one on each CPU, would keep the lock busy. Others are owed a quick turn. */
+static bool is_regular(const struct aqs_patience *patience, uint64_t pace)
 {
-	struct aqs_habit *habit = patience->habit;
-	uint32_t run = aqs_self.turns - me.turns_before_run;
-
-	if (patience->now - me.run_began > 4 * pace * most(run, 1)) {
-		habit->winnings /= 2;
-		return false;
-	}
-	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
-		habit->period = (uint16_t)(patience->now / PERIOD);
-		habit->winnings += 2 * PARK_COST; /* something to stake */
-		SET(bench->crowd, GET(bench->crowd) + 1);
-	}
-	return habit->winnings > 0;
+	return patience->request && patience->cycle / aqs_os_cpus() < 2 * pace;
 }
 
-/* Returns the turns that others had meanwhile. A recall cuts it short. */
-static uint32_t stay_away(struct aqs_patience *patience, struct bench *bench, uint64_t length)
-{
-	if (length > STAGE_LIMIT) {
-		nap(patience, &bench->absence, length);
-	} else {
-		if (GET(bench->absence) == NOBODY)
-			SET(bench->absence, SPINNERS);
-		for (uint64_t spent = 0; spent < length && GET(bench->absence) != NOBODY;)
-			spent += spin(patience, 0);
-	}
-	aqs_os_prefetch((const void *)patience->turns);
-	return new_turns(patience);
-}
-
-void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_request *request)
+static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 {
 	struct aqs_habit *habit = patience->habit;
-	struct bench *bench = bench_of(patience);
-	uint64_t pace = patience->hurried ? 0 : shared_pace(bench, patience);
+	struct aqs_bench *bench = patience->bench;
 	uint64_t turns = 0;
 	bool running;
 
-	patience->request = request;
-	patience->stays = patience->hurried;
-	if (bench != me.recent[0]) {
-		me.recent[1] = me.recent[0];
-		me.recent[0] = bench;
-	}
-	if (!pace || !joins_crowd(bench, patience, pace))
-		return;
 	/* The runner starts with a cold cache, so half the pace will do for now. */
 	do {
 		uint64_t look = most(FIRST_LOOK + 6 * pace, waited(patience));
 
-		turns += stay_away(patience, bench, least(look, STAGE_LIMIT));
+		turns += stay_away(patience, least(look, STAGE_LIMIT));
 		running = GET(bench->absence) != NOBODY && 2 * turns * pace >= waited(patience);
 	} while (running && turns < RUN && waited(patience) < STAGE_LIMIT);
 
-	uint64_t crowd = most(GET(bench->crowd), GET(bench->last_crowd));
-	bool preempted = waited(patience) > 4 * STAGE_LIMIT;
-	uint32_t seen = patience->turns_seen;
+	uint64_t crowd = most(GET(bench->crowd), GET(bench->last_crowd)), run = waited(patience);
 
-	/* With too few CPUs to go round, or a throng, one set free is worth a little speed. */
-	if (crowd > least(aqs_os_cpus(), THRONG))
-		pace += pace / 4;
-	if (running && !preempted && crowd > THRONG && leave_throng(patience, HEAVY_GAP)) {
-		turns += patience->turns_seen - seen;
-	} else if (running && !preempted && turns * pace >= waited(patience)) {
-		uint64_t run = crowd > aqs_os_cpus() ? LONG_RUN : waited(patience);
-		/* A crowd that has just formed may be about to break up. */
-		uint64_t stake = (uint64_t)habit->winnings / (GET(bench->last_crowd) ? 1 : 4);
-		uint64_t length = crowd > 2 ? (crowd - 2) * run : turns < RUN ? 4 * RUN * pace : 0;
-
-		if ((length = spare(patience, least(length, stake))))
-			turns += stay_away(patience, bench, length);
+	if (crowd > least(aqs_os_cpus(), CROWD)) {
+		pace += pace / 4; /* a CPU set free is worth a little speed */
+		run = least(LONG_RUN * pace, PERIOD / 4);
 	}
-	if (!preempted)
-		habit->winnings = book(habit->winnings, turns * pace, waited(patience), PERIOD);
+
+	/* In a large crowd, no one thread's absence shows in the pace. */
+	bool surplus = running && (turns * pace >= waited(patience) || crowd > CROWD);
+
+	/* Of two, the other has had its run, unless that is too slow to spin for. */
+	if (surplus && (crowd > 2 || turns < RUN))
+		turns += join_rota(patience, least(run, (uint64_t)habit->winnings), PERIOD);
+	habit->winnings = book(habit->winnings, turns * pace, waited(patience), PERIOD);
 	patience->began = patience->now;
 	if (running) {
 		/* The holder has a CPU of its own, so it is worth spinning; and it is our turn. */
-		regain(patience, SPINNING, AT_ONCE);
+		if (habit->credit[SPINNING] <= 0)
+			habit->credit[SPINNING] = 1;
 		enter(patience, SPINNING);
 		patience->races_lost = 2;
 	}
 }
 
+void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_request *request)
+{
+	if (patience->hurried)
+		return;
+
+	struct aqs_habit *habit = patience->habit;
+	uint64_t pace = shared_pace(patience), run = most(aqs_self.turns - me.turns_before_run, 1);
+
+	me.bench = patience->bench;
+	patience->request = request;
+	patience->cycle = me.run_began ? (patience->now - me.run_began) / run : PARK_COST;
+	patience->may_doze = is_regular(patience, pace ? pace : GET(me.bench->last_pace));
+	/* A light user does not matter to the pace. */
+	if (!pace || patience->cycle > 4 * pace)
+		return;
+	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
+		habit->period = (uint16_t)(patience->now / PERIOD);
+		habit->winnings = habit->winnings / 2 + 2 * PARK_COST; /* something to stake */
+		SET(me.bench->crowd, GET(me.bench->crowd) + 1);
+	}
+	if (habit->winnings > 0)
+		leave_to_others(patience, pace);
+}
+
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns, bool hurried)
 {
-	uint64_t now = aqs_os_now();
-
 	*patience = (struct aqs_patience){
 		.turns = turns,
 		.habit = &me.habits[!turns][aqs_hash((uintptr_t)object, HABIT_BITS)],
-		.began = now,
-		.now = now,
+		.bench = turns ? &benches[aqs_hash((uintptr_t)turns, BENCH_BITS)] : NULL,
 		.hurried = hurried,
-		.stays = true,
 	};
+	patience->began = patience->now = aqs_os_now();
 	recall(patience, SPINNERS);
 	new_turns(patience);
 	enter(patience, SPINNING);
@@ -494,28 +475,30 @@ void aqs_patience_renew(struct aqs_patience *patience)
 {
 	uint64_t slept = tick(patience);
 
-	/* The lock changed hands quickly while we slept, so spinning would have got it. */
-	if (slept < (uint64_t)new_turns(patience) * PARK_COST)
-		regain(patience, SPINNING, slept);
 	if (!patience->first_woken)
 		patience->first_woken = patience->now;
-	patience->races_lost = 0;
+	patience->may_doze = is_regular(patience, slept / most(new_turns(patience), 1));
 	enter(patience, SPINNING);
 }
 
 void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 {
+	struct aqs_habit *habit = patience->habit;
+
 	if (patience->stage == PARKING)
 		tick(patience);
 	else if (succeeded)
 		settle(patience, PARK_COST);
-	if (succeeded && waited(patience) < 5 * STAGE_LIMIT)
-		for (enum stage stage = SPINNING; stage < patience->stage; stage++)
-			regain(patience, stage, most(waited(patience), PARK_COST));
+
+	/* Regained slowly for a lock, since standing back soon shows whether its holder runs. */
+	uint64_t share = most(waited(patience), PARK_COST) / (patience->turns ? 64 : 4);
+
+	for (enum stage stage = SPINNING; succeeded && stage < patience->stage; stage++)
+		if (habit->credit[stage] <= 0 && waited(patience) < 5 * STAGE_LIMIT)
+			habit->credit[stage] =
+				book(habit->credit[stage], share >> habit->strikes[stage], 0, 1);
 	if (patience->turns) {
 		me.run_began = patience->now;
 		me.turns_before_run = aqs_self.turns;
-	} else {
-		me.run_began += waited(patience);
 	}
 }

@@ -4,6 +4,8 @@
  * only speed, and every wait in it is bounded.
  *
  *   stand back --> spin --> yield --> park
+ *        |          ^         |
+ *        +------> the rota <--+         where a busy lock's surplus threads sleep
  *
  * No fixed rule for the first three is safe. Spinning is ruinous on one CPU, a
  * yield gives a whole time slice to a busy neighbour, and standing back wastes a
@@ -29,16 +31,17 @@ struct aqs_patience {
 	const _Atomic uint32_t *turns;
 	const struct aqs_request *request;
 	struct aqs_habit *habit;
+	struct aqs_bench *bench;
 	uint64_t began;
 	uint64_t now;
 	uint64_t first_woken;
+	uint64_t cycle;      /* between this thread's own turns, lately */
 	uint32_t spent;      /* in this stage */
 	uint32_t turns_seen; /* at the last look */
 	uint8_t stage;
 	uint8_t races_lost; /* looks that found new turns */
-	uint8_t asks;
 	bool hurried;
-	bool stays; /* even in a throng */
+	bool may_doze; /* in the rota, instead of parking */
 };
 
 /*

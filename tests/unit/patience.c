@@ -220,6 +220,114 @@ START_TEST(starvation_counts_from_the_first_wake_up)
 }
 END_TEST
 
+/*
+ * Parks, and is woken to find the lock changing hands at this pace. Until the CPUs have been
+ * counted, they pass for so many that any thread is a regular user.
+ */
+static void be_woken_in_vain(uint64_t lock_pace, bool hurried)
+{
+	begin(hurried);
+	aqs_patience_stand_back(&patience, &request);
+	time_before_parking();
+	pace = lock_pace;
+	last_turn = now;
+	aqs_patience_renew(&patience);
+}
+
+/* Whether the thread sleeps by the clock, and then looks again, instead of parking. */
+static bool dozes(void)
+{
+	uint64_t parks = aqs_self.parks;
+
+	while (aqs_patience_wait(&patience))
+		if (aqs_self.parks > parks)
+			return true;
+	return false;
+}
+
+START_TEST(a_thread_woken_in_vain_dozes_until_it_is_starving)
+{
+	be_woken_in_vain(15, false);
+
+	int times = 0;
+
+	for (; dozes(); times++)
+		pass(300 * MICROSECOND);
+	ck_assert_int_eq(times, 5);
+	ck_assert(aqs_patience_is_starving(&patience));
+}
+END_TEST
+
+START_TEST(a_dozer_that_finds_the_lock_still_parks)
+{
+	be_woken_in_vain(HELD, false);
+	ck_assert(!dozes());
+
+	/* It is queued by now, so it must not sleep on another word, whatever the lock does. */
+	uint64_t parks = aqs_self.parks;
+
+	pace = 15;
+	ck_assert(!aqs_patience_wait(&patience));
+	ck_assert_uint_eq(aqs_self.parks, parks);
+}
+END_TEST
+
+START_TEST(a_rare_user_does_not_doze)
+{
+	aqs_os_count_cpus();
+	collide(saturated, 1, MICROSECOND);
+	pass(100 * MILLISECOND);
+	aqs_self.turns += _i ? 10 : 100000000;
+	be_woken_in_vain(15, false);
+	ck_assert_int_eq(dozes(), !_i);
+}
+END_TEST
+
+START_TEST(a_hurried_thread_does_not_doze)
+{
+	be_woken_in_vain(15, true);
+	ck_assert(!dozes());
+}
+END_TEST
+
+START_TEST(a_near_deadline_forbids_dozing)
+{
+	const struct aqs_deadline near = aqs_deadline_at(now + 100 * MICROSECOND);
+
+	request.deadline = &near;
+	be_woken_in_vain(15, false);
+	ck_assert(!dozes());
+}
+END_TEST
+
+/* A doze would hide from it a signal that was sent once it was surely waiting. */
+START_TEST(an_old_interruptible_wait_does_not_doze)
+{
+	request.interruptible = _i;
+	begin(false);
+	aqs_patience_stand_back(&patience, &request);
+	time_before_parking();
+	pass(3 * MILLISECOND);
+	pace = 15;
+	aqs_patience_renew(&patience);
+	ck_assert_int_eq(dozes(), !_i);
+}
+END_TEST
+
+START_TEST(a_thread_that_finds_a_rota_joins_it)
+{
+	share_stood_back(saturated);
+	pass(MILLISECOND);
+	be_woken_in_vain(15, false);
+	pass(800 * MICROSECOND);
+	ck_assert(dozes()); /* which starts a rota of as long again */
+	pass(_i ? 2 * MILLISECOND : 0);
+	begin(false);
+	aqs_patience_stand_back(&patience, &request);
+	ck_assert_int_eq(dozes(), !_i);
+}
+END_TEST
+
 void add_patience_tests(TCase *tests)
 {
 	tcase_add_test(tests, a_new_thread_parks_at_once);
@@ -235,4 +343,11 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_thread_that_keeps_losing_asks_to_go_next);
 	tcase_add_test(tests, stepping_aside_is_brief);
 	tcase_add_test(tests, starvation_counts_from_the_first_wake_up);
+	tcase_add_test(tests, a_thread_woken_in_vain_dozes_until_it_is_starving);
+	tcase_add_test(tests, a_dozer_that_finds_the_lock_still_parks);
+	tcase_add_loop_test(tests, a_rare_user_does_not_doze, 0, 2);
+	tcase_add_test(tests, a_hurried_thread_does_not_doze);
+	tcase_add_test(tests, a_near_deadline_forbids_dozing);
+	tcase_add_loop_test(tests, an_old_interruptible_wait_does_not_doze, 0, 2);
+	tcase_add_loop_test(tests, a_thread_that_finds_a_rota_joins_it, 0, 2);
 }
