@@ -1,4 +1,3 @@
-#define FAR 100000
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * patience.c - see patience.h. What a thread learns, it keeps by habit: a hash of the object.
@@ -32,6 +31,9 @@
 #define LATE        500000 /* for a yield, or near a deadline */
 #define STARVATION  1000000
 #define PERIOD      (1U << 24) /* also the longest that a wait is spent in the rota */
+
+/* How far down the rota a thread goes that has not shown itself surplus by standing back. */
+#define DOZE_PER_CPU 100000
 
 /*
  * Runs, in turns. Threads that busy-wait for each other through a lock look just like
@@ -202,8 +204,7 @@ static uint32_t join_rota(struct aqs_patience *patience, uint64_t run, uint64_t 
 {
 	struct aqs_bench *bench = patience->bench;
 	uint64_t left = patience->now, last = most(GET(bench->last_return), left);
-	/* A nap cannot tell if EINTR is due, so it may hide a signal: for less than a time slice.
-	 */
+	/* A nap cannot tell if EINTR is due: it may hide a signal, for less than a time slice. */
 	uint64_t limit = patience->request->interruptible ? 4 * LATE : PERIOD;
 	uint64_t length =
 		least(least(last - left, furthest) + run, limit - least(waited(patience), limit));
@@ -285,7 +286,7 @@ static bool doze(struct aqs_patience *patience)
 	       GET(bench->lock) == (uintptr_t)patience->turns &&
 	       (patience->first_woken || GET(bench->last_return) > patience->now) &&
 	       join_rota(patience, most(time_losing(patience), STAGE_LIMIT + 1),
-			 (uint64_t)aqs_os_cpus() * FAR);
+			 (uint64_t)aqs_os_cpus() * DOZE_PER_CPU);
 }
 
 bool aqs_patience_wait(struct aqs_patience *patience)
