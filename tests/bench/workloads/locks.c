@@ -12,6 +12,7 @@
 #define HOLDER_SLEEP_NS 50000
 #define LOCK_TIMEOUT_NS 1000000
 #define VISIT_EVERY_NS  200000
+#define INPUT_WAIT_NS   500000
 
 struct guarded {
 	pthread_mutex_t mutex APART;
@@ -91,6 +92,24 @@ static void work_occasional(struct worker *self)
 static void check_occasional(struct totals totals)
 {
 	expect_equal("sections counted", section_count(&one.section), totals.ops + totals.tally);
+}
+
+/* A thread leaves the lock without a word, as a server's does when it reads its next request. */
+static void work_bursts(struct worker *self)
+{
+	do {
+		for (unsigned left = 1 + random_below(self, 2 * settings.size); left; left--) {
+			uint64_t began = wait_begins();
+
+			lock(self);
+			wait_ends(self, began);
+			section_write(&one.section);
+			unlock();
+			count_op(self);
+			work_outside(self);
+		}
+		sleep_ns(INPUT_WAIT_NS);
+	} while (!stopping());
 }
 
 /* Does other work after each refusal, and blocks only when it has been refused four times. */
@@ -230,6 +249,29 @@ static void work_nested(struct worker *self)
 	} while (!stopping());
 }
 
+/* Every other thread only loads the common mutex. The rest are busy with one of their own. */
+static void work_aside(struct worker *self)
+{
+	pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
+
+	self->supplier = self->id % 2;
+	do {
+		for (unsigned i = 0; !self->supplier && i < settings.size; i++) {
+			MUST(pthread_mutex_lock(&own));
+			work_outside(self);
+			MUST(pthread_mutex_unlock(&own));
+		}
+		lock(self);
+		section_write(&one.section);
+		unlock();
+		if (self->supplier)
+			self->tally++;
+		else
+			count_op(self);
+		work_outside(self);
+	} while (!stopping());
+}
+
 static void check_nested(struct totals totals)
 {
 	check_many(totals);
@@ -277,6 +319,10 @@ const struct workload lock_workloads[] = {
 	{"mutex", "one mutex", 8, 0, setup_one, work_mutex, check_one, NULL},
 	{"occasional", "one mutex, and the waits of a thread that takes it every 200 us", 9, 2,
 	 setup_one, work_occasional, check_occasional, NULL},
+	{"bursts", "one mutex, taken about --size times between sleeps of 0.5 ms", 8, 0, setup_one,
+	 work_bursts, check_one, NULL},
+	{"aside", "threads that take a mutex of their own --size times, and a busy one once", 8, 2,
+	 setup_one, work_aside, check_occasional, NULL},
 	{"trylock", "one mutex, tried four times before blocking", 8, 0, setup_one, work_trylock,
 	 check_one, NULL},
 	{"timedlock", "one mutex, taken with a 1 ms timeout", 8, 0, setup_one, work_timedlock,
