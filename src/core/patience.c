@@ -15,12 +15,12 @@
  *
  * The rota. A surplus thread sleeps by the clock, until one run after the last who did.
  * So they return one by one however many they are, and the holder wakes nobody. The first
- * to find the lock idle recalls the rest: at most one run is lost, and no run is longer
+ * to find the lock idle recalls the rest, and is charged for its sleep. No run is longer
  * than the time that standing back has won, or that waiting has already cost.
  */
 #include "core/patience.h"
 
-#include "core/hash.h"
+#include "core/state.h"
 
 /* Times, in nanoseconds. */
 #define PARK_COST   15000  /* of a sleep and a wake-up */
@@ -29,11 +29,9 @@
 #define FIRST_LOOK  650    /* when standing back; longer on a slower lock */
 #define WINDOW      100000 /* in which the shared pace is measured */
 #define LATE        500000 /* for a yield, or near a deadline */
+#define DOZE        100000 /* a CPU: how far down the rota a thread goes, unless surplus */
 #define STARVATION  1000000
-#define PERIOD      (1U << 24) /* also the longest that a wait is spent in the rota */
-
-/* How far down the rota a thread goes that has not shown itself surplus by standing back. */
-#define DOZE_PER_CPU 100000
+#define PERIOD      (1U << 24) /* also the longest sleep on the rota */
 
 /*
  * Runs, in turns. Threads that busy-wait for each other through a lock look just like
@@ -45,7 +43,6 @@
 #define CROWD       8
 #define COLLISIONS  8 /* in a window, for its pace to count */
 #define MAX_STRIKES 7
-#define HABIT_BITS  3
 #define BENCH_BITS  8
 
 enum stage {
@@ -57,33 +54,32 @@ enum stage {
 struct aqs_habit {
 	int32_t credit[PARKING];
 	uint8_t strikes[PARKING];
-	uint16_t period;  /* in which the thread last joined a crowd */
-	int32_t winnings; /* of standing back; halved in each period */
+	uint16_t period;    /* in which the thread last joined a crowd */
+	int32_t winnings;   /* of standing back; halved at each joining */
+	uint64_t run_began; /* when its last wait ended */
 };
 
 enum absence {
 	NOBODY,
 	SPINNERS,
-	SLEEPERS
+	SLEEPERS = SPINNERS | 2
 };
 
 /* What a busy lock's users know of it. It is apart, so that looking costs the holder nothing. */
 static struct aqs_bench {
 	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t lock; /* which has it for this period */
 	_Atomic uint64_t since;                              /* when the window opened */
-	_Atomic uint32_t turns;                              /* the lock's count then */
-	_Atomic uint32_t collisions;                         /* and how many since */
-	_Atomic uint32_t pace, last_pace;                    /* time per turn, once measured */
-	_Atomic uint32_t crowd, last_crowd;                  /* heavy users, by period */
+	_Atomic uint32_t turns, collisions;            /* the lock's count then; collisions since */
+	_Atomic uint32_t pace, last_pace, last_window; /* time per turn: as believed; as measured */
+	_Atomic uint32_t crowd, last_crowd;            /* heavy users, by period */
 	_Atomic uint32_t absence;
-	_Atomic uint64_t last_return; /* of the rota */
+	_Atomic uint32_t relief, relief_turns; /* clock and count as the latest sleeper returned */
+	_Atomic uint64_t last_return;          /* of the rota */
 } benches[1 << BENCH_BITS];
 
 static AQS_THREAD_LOCAL struct {
-	struct aqs_habit habits[2][1 << HABIT_BITS]; /* for objects with turns, and without */
-	struct aqs_bench *bench;                     /* of the lock that we last collided on */
-	uint64_t run_began;                          /* when that wait ended */
-	uint32_t turns_before_run;
+	struct aqs_habit habits[2][1 << AQS_HABIT_BITS]; /* for objects with turns, and without */
+	struct aqs_bench *bench;                         /* of the lock that we last collided on */
 } me;
 
 static struct {
@@ -171,7 +167,7 @@ static uint32_t stay_away(struct aqs_patience *patience, uint64_t length)
 		nap(patience, absence, length);
 	} else {
 		if (GET(*absence) == NOBODY)
-			SET(*absence, SPINNERS);
+			atomic_fetch_or_explicit(absence, SPINNERS, memory_order_relaxed);
 		for (uint64_t spent = 0; spent < length && GET(*absence) != NOBODY;)
 			spent += spin(patience, 0);
 	}
@@ -199,12 +195,36 @@ static void recall(const struct aqs_patience *patience, enum absence up_to)
 		recall_all(me.bench);
 }
 
-/* Returns the turns that others had meanwhile, and so 0 if the thread may not sleep. */
+/*
+ * For a thread back from the rota: whether the last run was wasted. Runners leave without a word.
+ * A look alone would not tell, since this thread may have taken the runner's CPU.
+ */
+static bool was_idle(struct aqs_patience *patience, uint64_t left, uint32_t turns)
+{
+	struct aqs_bench *bench = patience->bench;
+	uint64_t pace = most(GET(bench->pace), GET(bench->last_pace));
+	uint64_t run = (uint32_t)patience->now - GET(bench->relief);
+
+	if (run > STAGE_LIMIT && run < patience->now - left)
+		turns = patience->turns_seen - GET(bench->relief_turns);
+	else
+		run = patience->now - left;
+	SET(bench->relief, (uint32_t)patience->now);
+	SET(bench->relief_turns, patience->turns_seen);
+	if (turns * most(4 * pace, PARK_COST) < run)
+		return true;
+	if (turns * pace >= run || !aqs_has_room(patience->request))
+		return false;
+	spin(patience, least(FIRST_LOOK + 6 * pace, PARK_COST));
+	return !new_turns(patience);
+}
+
+/* Returns the turns that others had meanwhile; 0 if the thread may not sleep, or slept in vain. */
 static uint32_t join_rota(struct aqs_patience *patience, uint64_t run, uint64_t furthest)
 {
 	struct aqs_bench *bench = patience->bench;
 	uint64_t left = patience->now, last = most(GET(bench->last_return), left);
-	/* A nap cannot tell if EINTR is due: it may hide a signal, for less than a time slice. */
+	/* A nap does not report EINTR, so it may hide a signal: for less than a time slice. */
 	uint64_t limit = patience->request->interruptible ? 4 * LATE : PERIOD;
 	uint64_t length =
 		least(least(last - left, furthest) + run, limit - least(waited(patience), limit));
@@ -215,11 +235,11 @@ static uint32_t join_rota(struct aqs_patience *patience, uint64_t run, uint64_t 
 
 	uint32_t turns = stay_away(patience, length);
 
-	if (turns * most(4 * (uint64_t)GET(bench->pace), PARK_COST) < patience->now - left) {
-		recall_all(bench);
-		patience->may_doze = false;
-	}
-	return turns;
+	if (!was_idle(patience, left, turns))
+		return turns;
+	recall_all(bench);
+	patience->may_doze = false;
+	return 0;
 }
 
 /* A late yield bans yields for a multiple of the loss, and for longer if a ban has just ended. */
@@ -286,7 +306,7 @@ static bool doze(struct aqs_patience *patience)
 	       GET(bench->lock) == (uintptr_t)patience->turns &&
 	       (patience->first_woken || GET(bench->last_return) > patience->now) &&
 	       join_rota(patience, most(time_losing(patience), STAGE_LIMIT + 1),
-			 (uint64_t)aqs_os_cpus() * DOZE_PER_CPU);
+			 (uint64_t)aqs_os_cpus() * DOZE);
 }
 
 bool aqs_patience_wait(struct aqs_patience *patience)
@@ -359,7 +379,8 @@ static uint64_t shared_pace(const struct aqs_patience *patience)
 {
 	struct aqs_bench *bench = patience->bench;
 	uint64_t now = patience->now, since = GET(bench->since);
-	uint64_t periods = now / PERIOD - since / PERIOD;
+	/* Another thread may have opened the window since we read the clock. */
+	uint64_t periods = since - now < PERIOD ? 0 : now / PERIOD - since / PERIOD;
 	bool ours = GET(bench->lock) == (uintptr_t)patience->turns;
 
 	if (!periods && (!ours || GET(bench->pace)))
@@ -368,6 +389,7 @@ static uint64_t shared_pace(const struct aqs_patience *patience)
 		ours = ours && periods == 1;
 		SET(bench->last_crowd, ours ? GET(bench->crowd) : 0);
 		SET(bench->last_pace, ours ? GET(bench->pace) : 0);
+		SET(bench->last_return, ours ? GET(bench->last_return) : 0);
 		SET(bench->crowd, 0);
 		SET(bench->pace, 0);
 		SET(bench->lock, (uintptr_t)patience->turns);
@@ -381,9 +403,11 @@ static uint64_t shared_pace(const struct aqs_patience *patience)
 	} else if (now > since + WINDOW) {
 		uint64_t pace = (now - since) / most(patience->turns_seen - GET(bench->turns), 1);
 		uint64_t last = GET(bench->last_pace);
+		/* Any mishap makes a window slow, so bad news counts by eighths until repeated. */
+		uint64_t worst = most(last + last / 8 + 1, GET(bench->last_window) / 2);
 
-		/* Any mishap makes a window slow, so bad news is believed by eighths. */
-		SET(bench->pace, (uint32_t)(last ? least(pace, last + last / 8 + 1) : pace));
+		SET(bench->last_window, (uint32_t)pace);
+		SET(bench->pace, (uint32_t)(last ? least(pace, worst) : pace));
 	}
 	return 0;
 }
@@ -398,7 +422,7 @@ static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 {
 	struct aqs_habit *habit = patience->habit;
 	struct aqs_bench *bench = patience->bench;
-	uint64_t turns = 0;
+	uint64_t turns = 0, stake = (uint64_t)habit->winnings;
 	bool running;
 
 	/* The runner starts with a cold cache, so half the pace will do for now. */
@@ -421,7 +445,7 @@ static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 
 	/* Of two, the other has had its run, unless that is too slow to spin for. */
 	if (surplus && (crowd > 2 || turns < RUN))
-		turns += join_rota(patience, least(run, (uint64_t)habit->winnings), PERIOD);
+		turns += join_rota(patience, least(run, stake), 4 * crowd * run);
 	habit->winnings = book(habit->winnings, turns * pace, waited(patience), PERIOD);
 	patience->began = patience->now;
 	if (running) {
@@ -439,19 +463,19 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 		return;
 
 	struct aqs_habit *habit = patience->habit;
-	uint64_t pace = shared_pace(patience), run = most(aqs_self.turns - me.turns_before_run, 1);
+	struct aqs_bench *bench = patience->bench;
+	uint64_t pace = shared_pace(patience), run = most(*aqs_own_turns(patience->turns), 1);
 
-	me.bench = patience->bench;
 	patience->request = request;
-	patience->cycle = me.run_began ? (patience->now - me.run_began) / run : PARK_COST;
-	patience->may_doze = is_regular(patience, pace ? pace : GET(me.bench->last_pace));
+	patience->cycle = habit->run_began ? (patience->now - habit->run_began) / run : PARK_COST;
+	patience->may_doze = is_regular(patience, pace ? pace : GET(bench->last_pace));
 	/* A light user does not matter to the pace. */
 	if (!pace || patience->cycle > 4 * pace)
 		return;
 	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
 		habit->period = (uint16_t)(patience->now / PERIOD);
 		habit->winnings = habit->winnings / 2 + 2 * PARK_COST; /* something to stake */
-		SET(me.bench->crowd, GET(me.bench->crowd) + 1);
+		SET(bench->crowd, GET(bench->crowd) + 1);
 	}
 	if (habit->winnings > 0)
 		leave_to_others(patience, pace);
@@ -460,10 +484,12 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 void aqs_patience_begin(struct aqs_patience *patience, const void *object,
 			const _Atomic uint32_t *turns, bool hurried)
 {
+	uintptr_t key = turns ? (uintptr_t)turns : (uintptr_t)object;
+
 	*patience = (struct aqs_patience){
 		.turns = turns,
-		.habit = &me.habits[!turns][aqs_hash((uintptr_t)object, HABIT_BITS)],
-		.bench = turns ? &benches[aqs_hash((uintptr_t)turns, BENCH_BITS)] : NULL,
+		.habit = &me.habits[!turns][aqs_hash(key, AQS_HABIT_BITS)],
+		.bench = turns ? &benches[aqs_hash(key, BENCH_BITS)] : NULL,
 		.hurried = hurried,
 	};
 	patience->began = patience->now = aqs_os_now();
@@ -478,7 +504,9 @@ void aqs_patience_renew(struct aqs_patience *patience)
 
 	if (!patience->first_woken)
 		patience->first_woken = patience->now;
-	patience->may_doze = is_regular(patience, slept / most(new_turns(patience), 1));
+	/* With two queues, those in the other one may rank higher, and yet wait on this thread. */
+	patience->may_doze = is_regular(patience, slept / most(new_turns(patience), 1)) &&
+			     patience->request->policy->order == AQS_BY_ARRIVAL;
 	enter(patience, SPINNING);
 }
 
@@ -498,8 +526,9 @@ void aqs_patience_end(struct aqs_patience *patience, bool succeeded)
 		if (habit->credit[stage] <= 0 && waited(patience) < 5 * STAGE_LIMIT)
 			habit->credit[stage] =
 				book(habit->credit[stage], share >> habit->strikes[stage], 0, 1);
-	if (patience->turns) {
-		me.run_began = patience->now;
-		me.turns_before_run = aqs_self.turns;
+	if (patience->request) {
+		habit->run_began = patience->now;
+		*aqs_own_turns(patience->turns) = 0;
+		me.bench = patience->bench;
 	}
 }

@@ -21,6 +21,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "core/hash.h"
 #include "core/process.h"
 #include "core/sync.h"
 
@@ -44,13 +45,19 @@ struct aqs_patience {
 	bool may_doze; /* in the rota, instead of parking */
 };
 
+/* This thread's acquisitions of the lock, and any of the same hash, since it last waited. */
+static inline uint32_t *aqs_own_turns(const _Atomic uint32_t *turns)
+{
+	return &aqs_self.turns[aqs_hash((uintptr_t)turns, AQS_HABIT_BITS)];
+}
+
 /*
  * Counts an acquisition for this thread, and returns the lock's new count. Only
  * rates are read from the counts, so a lost update only blurs one, and no order is needed.
  */
 static inline uint32_t aqs_next_turn(const _Atomic uint32_t *turns)
 {
-	aqs_self.turns++;
+	++*aqs_own_turns(turns);
 	return atomic_load_explicit(turns, memory_order_relaxed) + 1;
 }
 

@@ -23,6 +23,8 @@
 
 #pragma GCC visibility push(hidden)
 
+#define AQS_HABIT_BITS 3 /* of the hash by which a thread tells objects apart */
+
 #define AQS_FLOOR_BITS 30
 #define AQS_EPOCH_BITS 12
 
@@ -41,10 +43,10 @@ extern struct aqs_wiped_page {
 } aqs_wiped_page;
 
 extern AQS_THREAD_LOCAL struct aqs_self {
-	uint32_t last_node; /* the pool node to try first */
-	uint32_t turns;     /* acquisitions, for the waiting policy */
-	uint64_t parks;     /* times asleep in the kernel */
-	uint64_t transfers; /* times moved from a condition to its mutex */
+	uint32_t last_node;                  /* the pool node to try first */
+	uint32_t turns[1 << AQS_HABIT_BITS]; /* see aqs_own_turns() */
+	uint64_t parks;                      /* times asleep in the kernel */
+	uint64_t transfers;                  /* times moved from a condition to its mutex */
 } aqs_self;
 
 /* Slots ever carved from the node pool, here and in every ancestor. */

@@ -4,7 +4,7 @@
  *
  * Each reading of the clock moves it on, and the lock's count of turns with it, so every test
  * takes the same course on any machine. The clock is far behind the kernel's, so a nap ends at
- * once.
+ * once; one test sets it far ahead instead, so that only a recall ends one.
  */
 #include "core/patience.h"
 
@@ -15,12 +15,22 @@
 #define READING     50
 #define HELD        UINT32_MAX
 
-static uint64_t now = 17 * MILLISECOND;
-static uint64_t pace = HELD; /* of the lock, in nanoseconds a turn */
-static uint64_t last_turn;
+static _Thread_local uint64_t now = 17 * MILLISECOND;
+static _Thread_local uint64_t pace = HELD; /* of the lock, in nanoseconds a turn */
+static _Thread_local uint64_t last_turn;
+static _Thread_local struct aqs_patience patience;
+static void (*during_first_nap)(void);
 static _Atomic uint32_t turns;
-static struct aqs_patience patience;
-static struct aqs_request request;
+static struct aqs_sync state;
+
+static bool is_free(uint64_t *word, enum aqs_mode mode)
+{
+	(void)mode;
+	return *word == 0;
+}
+
+static struct aqs_policy policy = {.try_acquire = is_free};
+static struct aqs_request request = {.sync = &state, .policy = &policy};
 
 static void pass(uint64_t time)
 {
@@ -32,6 +42,10 @@ static void pass(uint64_t time)
 static int read_clock(clockid_t clock, struct timespec *reading)
 {
 	(void)clock;
+	if (during_first_nap && aqs_self.parks) {
+		during_first_nap();
+		during_first_nap = NULL;
+	}
 	pass(READING);
 	*reading = (struct timespec){(time_t)(now / 1000000000), (long)(now % 1000000000)};
 	return 0;
@@ -66,13 +80,12 @@ struct lock {
 	uint64_t alone;
 };
 
-/* Has a run of so many acquisitions in so much time, collides, and returns how long it stood back.
- */
+/* Has so many acquisitions in so much time, collides, and returns how long it stood back. */
 static uint64_t collide(struct lock lock, uint32_t acquisitions, uint64_t time)
 {
 	pace = lock.shared;
 	last_turn = now;
-	aqs_self.turns += acquisitions;
+	*aqs_own_turns(&turns) += acquisitions;
 	pass(time);
 	begin(false);
 	pace = lock.alone;
@@ -151,6 +164,38 @@ START_TEST(a_rare_user_does_not_stand_back)
 	share_stood_back(saturated);
 	ck_assert_uint_gt(collide(saturated, 2, 2 * MICROSECOND), 0);
 	ck_assert_uint_eq(collide(saturated, 1, 200 * MICROSECOND), 0);
+}
+END_TEST
+
+/* The count of some lock that the policy tells apart from ours. */
+static _Atomic uint32_t *other_turns(void)
+{
+	static _Atomic uint32_t counts[64];
+	_Atomic uint32_t *count = counts;
+
+	while (aqs_own_turns(count) == aqs_own_turns(&turns))
+		count++;
+	return count;
+}
+
+START_TEST(turns_on_another_lock_do_not_make_a_heavy_user)
+{
+	share_stood_back(saturated);
+	for (int i = 0; i < 1000; i++)
+		aqs_count_turn(other_turns());
+	ck_assert_uint_eq(collide(saturated, 1, 200 * MICROSECOND), 0);
+}
+END_TEST
+
+/* As when a crowd that was asleep is recalled: by the old pace, none of it is a heavy user. */
+START_TEST(a_lock_that_has_become_much_slower_is_soon_measured_again)
+{
+	const struct lock mobbed = {.shared = 2000, .alone = 250};
+
+	share_stood_back((struct lock){.shared = 80, .alone = 15});
+	for (int i = 0; i < 4; i++)
+		share_stood_back(mobbed);
+	ck_assert_uint_gt(share_stood_back(mobbed), 30);
 }
 END_TEST
 
@@ -272,12 +317,71 @@ START_TEST(a_dozer_that_finds_the_lock_still_parks)
 }
 END_TEST
 
+static void run_and_stop(void)
+{
+	pass(10 * MICROSECOND);
+	pace = HELD;
+	pass(MILLISECOND);
+}
+
+/* The turns at the start of its nap say nothing of the lock as it is now. */
+START_TEST(a_dozer_parks_if_the_runner_has_left)
+{
+	state.state = (uint64_t)_i;
+	during_first_nap = run_and_stop;
+	be_woken_in_vain(15, false);
+	ck_assert_int_eq(dozes(), _i);
+}
+END_TEST
+
+/* A real-time waiter in the other queue may depend on it. */
+START_TEST(a_thread_woken_from_one_of_two_queues_does_not_doze)
+{
+	policy.order = _i ? AQS_SHARED_FIRST : AQS_EXCLUSIVE_FIRST;
+	be_woken_in_vain(15, false);
+	ck_assert(!dozes());
+}
+END_TEST
+
+static uint64_t far_future;
+static atomic_bool recalled;
+
+static void doze_until_recalled(int number)
+{
+	(void)number;
+	last_turn = now = far_future;
+	be_woken_in_vain(15, false);
+	dozes();
+	REQUIRE(aqs_self.parks > 0);
+	recalled = true;
+}
+
+/* The sleeper may be the holder of that other lock. */
+START_TEST(a_runner_that_parks_on_another_lock_recalls_a_sleeper)
+{
+	const struct lock still = {HELD, HELD};
+
+	last_turn = now = far_future = aqs_os_now() + 1000000 * MILLISECOND;
+	collide(still, 0, 0);
+	start_thread(doze_until_recalled);
+	while (!recalled) {
+		last_turn = now = far_future;
+		collide(still, 0, 0);
+		aqs_patience_begin(&patience, other_turns(), other_turns(), false);
+		aqs_patience_stand_back(&patience, &request);
+		time_before_parking();
+		aqs_patience_end(&patience, false);
+	}
+	join_threads();
+}
+END_TEST
+
 START_TEST(a_rare_user_does_not_doze)
 {
 	aqs_os_count_cpus();
 	collide(saturated, 1, MICROSECOND);
 	pass(100 * MILLISECOND);
-	aqs_self.turns += _i ? 10 : 100000000;
+	*aqs_own_turns(&turns) += _i ? 10 : 100000000;
 	be_woken_in_vain(15, false);
 	ck_assert_int_eq(dozes(), !_i);
 }
@@ -336,6 +440,8 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_saturated_lock_is_left_to_one_thread);
 	tcase_add_test(tests, a_lock_that_gains_by_sharing_is_shared);
 	tcase_add_test(tests, a_rare_user_does_not_stand_back);
+	tcase_add_test(tests, turns_on_another_lock_do_not_make_a_heavy_user);
+	tcase_add_test(tests, a_lock_that_has_become_much_slower_is_soon_measured_again);
 	tcase_add_test(tests, two_pollers_take_turns_quickly);
 	tcase_add_loop_test(tests, a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near, 0,
 			    2);
@@ -345,6 +451,9 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, starvation_counts_from_the_first_wake_up);
 	tcase_add_test(tests, a_thread_woken_in_vain_dozes_until_it_is_starving);
 	tcase_add_test(tests, a_dozer_that_finds_the_lock_still_parks);
+	tcase_add_loop_test(tests, a_dozer_parks_if_the_runner_has_left, 0, 2);
+	tcase_add_loop_test(tests, a_thread_woken_from_one_of_two_queues_does_not_doze, 0, 2);
+	tcase_add_test(tests, a_runner_that_parks_on_another_lock_recalls_a_sleeper);
 	tcase_add_loop_test(tests, a_rare_user_does_not_doze, 0, 2);
 	tcase_add_test(tests, a_hurried_thread_does_not_doze);
 	tcase_add_test(tests, a_near_deadline_forbids_dozing);
