@@ -73,7 +73,7 @@ static struct aqs_bench {
 	_Atomic uint32_t pace, last_pace, last_window; /* time per turn: as believed; as measured */
 	_Atomic uint32_t crowd, last_crowd;            /* heavy users, by period */
 	_Atomic uint32_t absence;
-	_Atomic uint32_t relief, relief_turns; /* clock and count as the latest sleeper returned */
+	_Atomic uint32_t relief, relief_turns; /* clock and count when a sleeper last judged */
 	_Atomic uint64_t last_return;          /* of the rota */
 } benches[1 << BENCH_BITS];
 
@@ -203,17 +203,17 @@ static bool was_idle(struct aqs_patience *patience, uint64_t left, uint32_t turn
 {
 	struct aqs_bench *bench = patience->bench;
 	uint64_t pace = most(GET(bench->pace), GET(bench->last_pace));
-	uint64_t run = (uint32_t)patience->now - GET(bench->relief);
+	uint64_t slept = patience->now - left, run = (uint32_t)patience->now - GET(bench->relief);
 
-	if (run > STAGE_LIMIT && run < patience->now - left)
+	if (turns * most(4 * pace, PARK_COST) < slept)
+		return true;
+	if (run < 2 * WINDOW)
+		return false; /* too short to judge */
+	if (run < slept)
 		turns = patience->turns_seen - GET(bench->relief_turns);
-	else
-		run = patience->now - left;
 	SET(bench->relief, (uint32_t)patience->now);
 	SET(bench->relief_turns, patience->turns_seen);
-	if (turns * most(4 * pace, PARK_COST) < run)
-		return true;
-	if (turns * pace >= run || !aqs_has_room(patience->request))
+	if (turns * pace >= least(run, slept) || !aqs_has_room(patience->request))
 		return false;
 	spin(patience, least(FIRST_LOOK + 6 * pace, PARK_COST));
 	return !new_turns(patience);
@@ -235,7 +235,8 @@ static uint32_t join_rota(struct aqs_patience *patience, uint64_t run, uint64_t 
 
 	uint32_t turns = stay_away(patience, length);
 
-	if (!was_idle(patience, left, turns))
+	/* One that was recalled has lost nothing by sleeping. */
+	if (patience->now < left + length || !was_idle(patience, left, turns))
 		return turns;
 	recall_all(bench);
 	patience->may_doze = false;
@@ -469,8 +470,8 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 	patience->request = request;
 	patience->cycle = habit->run_began ? (patience->now - habit->run_began) / run : PARK_COST;
 	patience->may_doze = is_regular(patience, pace ? pace : GET(bench->last_pace));
-	/* A light user does not matter to the pace. */
-	if (!pace || patience->cycle > 4 * pace)
+	/* A new or light user does not matter to the pace, and a stalled lock has no runner. */
+	if (!pace || pace > PARK_COST || !habit->run_began || patience->cycle > 4 * pace)
 		return;
 	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
 		habit->period = (uint16_t)(patience->now / PERIOD);

@@ -187,6 +187,29 @@ START_TEST(turns_on_another_lock_do_not_make_a_heavy_user)
 }
 END_TEST
 
+/* Thousands may arrive at a lock that is held for long, or at a semaphore with no permits. */
+START_TEST(nobody_stands_back_from_a_stalled_lock)
+{
+	for (int i = 0; i < 1000; i++)
+		ck_assert_uint_eq(collide((struct lock){HELD, HELD}, 1, 10 * MICROSECOND), 0);
+}
+END_TEST
+
+static void collide_for_the_first_time(int number)
+{
+	(void)number;
+	now += 10 * MILLISECOND;
+	REQUIRE(collide((struct lock){5000, 2500}, 0, 0) == 0);
+}
+
+START_TEST(a_new_thread_does_not_stand_back)
+{
+	ck_assert_uint_gt(share_stood_back((struct lock){5000, 2500}), 30);
+	start_thread(collide_for_the_first_time);
+	join_threads();
+}
+END_TEST
+
 /* As when a crowd that was asleep is recalled: by the old pace, none of it is a heavy user. */
 START_TEST(a_lock_that_has_become_much_slower_is_soon_measured_again)
 {
@@ -334,6 +357,20 @@ START_TEST(a_dozer_parks_if_the_runner_has_left)
 }
 END_TEST
 
+static void stop_at_once(void)
+{
+	pass(MICROSECOND);
+	pace = HELD;
+}
+
+START_TEST(a_dozer_that_is_woken_early_looks_again)
+{
+	during_first_nap = stop_at_once;
+	be_woken_in_vain(15, false);
+	ck_assert(dozes());
+}
+END_TEST
+
 /* A real-time waiter in the other queue may depend on it. */
 START_TEST(a_thread_woken_from_one_of_two_queues_does_not_doze)
 {
@@ -441,6 +478,8 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_lock_that_gains_by_sharing_is_shared);
 	tcase_add_test(tests, a_rare_user_does_not_stand_back);
 	tcase_add_test(tests, turns_on_another_lock_do_not_make_a_heavy_user);
+	tcase_add_test(tests, nobody_stands_back_from_a_stalled_lock);
+	tcase_add_test(tests, a_new_thread_does_not_stand_back);
 	tcase_add_test(tests, a_lock_that_has_become_much_slower_is_soon_measured_again);
 	tcase_add_test(tests, two_pollers_take_turns_quickly);
 	tcase_add_loop_test(tests, a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near, 0,
@@ -452,6 +491,7 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_thread_woken_in_vain_dozes_until_it_is_starving);
 	tcase_add_test(tests, a_dozer_that_finds_the_lock_still_parks);
 	tcase_add_loop_test(tests, a_dozer_parks_if_the_runner_has_left, 0, 2);
+	tcase_add_test(tests, a_dozer_that_is_woken_early_looks_again);
 	tcase_add_loop_test(tests, a_thread_woken_from_one_of_two_queues_does_not_doze, 0, 2);
 	tcase_add_test(tests, a_runner_that_parks_on_another_lock_recalls_a_sleeper);
 	tcase_add_loop_test(tests, a_rare_user_does_not_doze, 0, 2);
