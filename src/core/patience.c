@@ -15,7 +15,7 @@
  *
  * The rota. A surplus thread sleeps by the clock, until one run after the last who did.
  * So they return one by one however many they are, and the holder wakes nobody. The first
- * to find the lock idle recalls the rest, and is charged for its sleep. No run is longer
+ * to find the lock idle recalls the rest, and wins nothing by its sleep. No run is longer
  * than the time that standing back has won, or that waiting has already cost.
  */
 #include "core/patience.h"
@@ -29,7 +29,7 @@
 #define FIRST_LOOK  650    /* when standing back; longer on a slower lock */
 #define WINDOW      100000 /* in which the shared pace is measured */
 #define LATE        500000 /* for a yield, or near a deadline */
-#define DOZE        100000 /* a CPU: how far down the rota a thread goes, unless surplus */
+#define DOZE        100000 /* for each CPU: how far down the rota a dozer goes */
 #define STARVATION  1000000
 #define PERIOD      (1U << 24) /* also the longest sleep on the rota */
 
@@ -137,7 +137,7 @@ static uint32_t new_turns(struct aqs_patience *patience)
 	return patience->turns_seen - before <= INT32_MAX ? patience->turns_seen - before : 0;
 }
 
-static uint64_t spin(struct aqs_patience *patience, uint64_t delay)
+static uint32_t spin(struct aqs_patience *patience, uint64_t delay)
 {
 	uint64_t spent = 0;
 
@@ -145,7 +145,7 @@ static uint64_t spin(struct aqs_patience *patience, uint64_t delay)
 		aqs_os_relax();
 		spent += tick(patience);
 	} while (spent < delay);
-	return spent;
+	return (uint32_t)least(spent, STAGE_LIMIT);
 }
 
 static void nap(struct aqs_patience *patience, _Atomic uint32_t *word, uint64_t length)
@@ -235,7 +235,7 @@ static uint32_t join_rota(struct aqs_patience *patience, uint64_t run, uint64_t 
 
 	uint32_t turns = stay_away(patience, length);
 
-	/* One that was recalled has lost nothing by sleeping. */
+	/* One that is woken early keeps its turns, and judges nothing. */
 	if (patience->now < left + length || !was_idle(patience, left, turns))
 		return turns;
 	recall_all(bench);
@@ -272,13 +272,9 @@ static bool is_banned(uint64_t now)
 
 static void enter(struct aqs_patience *patience, enum stage stage)
 {
-	const int32_t *credit = patience->habit->credit;
-
-	if (stage == SPINNING && credit[SPINNING] <= 0)
-		stage = YIELDING;
-	if (patience->hurried ||
-	    (stage == YIELDING && (credit[YIELDING] <= 0 || is_banned(patience->now))))
-		stage = PARKING;
+	while (stage < PARKING && (patience->hurried || patience->habit->credit[stage] <= 0 ||
+				   (stage == YIELDING && is_banned(patience->now))))
+		stage++;
 	patience->stage = (uint8_t)stage;
 	patience->spent = patience->races_lost = 0;
 }
@@ -324,6 +320,7 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 		/* Once queued it may be given a wake-up, which it must not sleep on. */
 		patience->may_doze = false;
 		recall(patience, SLEEPERS);
+		me.bench = patience->request ? NULL : me.bench; /* once in a wait is enough */
 		return false;
 	}
 
@@ -331,8 +328,7 @@ bool aqs_patience_wait(struct aqs_patience *patience)
 	uint64_t delay = most((uint64_t)FIRST_DELAY << patience->races_lost, patience->spent / 8);
 
 	if (patience->stage == SPINNING)
-		patience->spent +=
-			(uint32_t)least(spin(patience, patience->turns ? delay : 0), STAGE_LIMIT);
+		patience->spent += spin(patience, patience->turns ? delay : 0);
 	else
 		yield(patience);
 	if (new_turns(patience) && delay < PARK_COST)
@@ -451,8 +447,7 @@ static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 	patience->began = patience->now;
 	if (running) {
 		/* The holder has a CPU of its own, so it is worth spinning; and it is our turn. */
-		if (habit->credit[SPINNING] <= 0)
-			habit->credit[SPINNING] = 1;
+		habit->credit[SPINNING] = caa_max(habit->credit[SPINNING], 1);
 		enter(patience, SPINNING);
 		patience->races_lost = 2;
 	}

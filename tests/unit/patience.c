@@ -2,8 +2,8 @@
 /*
  * patience.c - tests of the waiting policy, against a simulated clock and a simulated lock.
  *
- * Each reading of the clock moves it on, and the lock's count of turns with it, so every test
- * takes the same course on any machine. The clock is far behind the kernel's, so a nap ends at
+ * Each reading of the clock moves it on, and the lock's count of turns with it, so a test
+ * has the same result on any machine. The clock is far behind the kernel's, so a nap ends at
  * once; one test sets it far ahead instead, so that only a recall ends one.
  */
 #include "core/patience.h"
@@ -357,6 +357,38 @@ START_TEST(a_dozer_parks_if_the_runner_has_left)
 }
 END_TEST
 
+static void hold_on(void)
+{
+	pass(100);
+	pace = HELD;
+	pass(MILLISECOND);
+}
+
+START_TEST(a_dozer_parks_behind_a_long_hold)
+{
+	state.state = 1;
+	during_first_nap = hold_on;
+	be_woken_in_vain(15, false);
+	ck_assert(!dozes());
+}
+END_TEST
+
+static void run_on(void)
+{
+	pass(5 * MILLISECOND);
+}
+
+START_TEST(a_wasted_nap_ends_standing_back)
+{
+	const struct lock slow = {.shared = 5000, .alone = 2500};
+
+	during_first_nap = _i ? run_on : hold_on;
+	while (!aqs_self.parks)
+		collide(slow, 2, 4 * slow.shared);
+	ck_assert_int_eq(collide(slow, 2, 4 * slow.shared) > 0, _i);
+}
+END_TEST
+
 static void stop_at_once(void)
 {
 	pass(MICROSECOND);
@@ -491,6 +523,8 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_thread_woken_in_vain_dozes_until_it_is_starving);
 	tcase_add_test(tests, a_dozer_that_finds_the_lock_still_parks);
 	tcase_add_loop_test(tests, a_dozer_parks_if_the_runner_has_left, 0, 2);
+	tcase_add_test(tests, a_dozer_parks_behind_a_long_hold);
+	tcase_add_loop_test(tests, a_wasted_nap_ends_standing_back, 0, 2);
 	tcase_add_test(tests, a_dozer_that_is_woken_early_looks_again);
 	tcase_add_loop_test(tests, a_thread_woken_from_one_of_two_queues_does_not_doze, 0, 2);
 	tcase_add_test(tests, a_runner_that_parks_on_another_lock_recalls_a_sleeper);
