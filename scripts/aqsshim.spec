@@ -105,7 +105,7 @@ gzip -9n %{buildroot}%{_mandir}/man?/*
 %{_mandir}/man3/aqs.3*
 
 %changelog
-* Mon Dec 21 2026 aqsshim maintainers <maintainers@aqsshim.example> - 0.2.0-1
+* Thu Dec 24 2026 aqsshim maintainers <maintainers@aqsshim.example> - 0.2.0-1
 - New release; see NEWS. Add libaqs0 and libaqs-devel.
 
 * Sun Dec 20 2026 aqsshim maintainers <maintainers@aqsshim.example> - 0.1.0-1
