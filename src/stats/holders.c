@@ -111,9 +111,9 @@ static void describe(struct stats_holder *debt, struct stats_held *held)
 }
 
 /* Every hold that is not OLD began after `searched_at_ns`, which bounds its length. */
-static bool may_pass(uint64_t lock, enum stats_want want, uint64_t now)
+static bool may_pass(struct stats_held *ending, enum stats_want want, uint64_t now)
 {
-	if (want != STATS_ASKED && !(lock & STATS_HELD_OLD) &&
+	if (want != STATS_ASKED && !(STATS_GET(ending->lock) & STATS_HELD_OLD) &&
 	    now - searched_at_ns < SEARCH_GAP_NS + GAP_NS_PER_THREAD * stats_threads_used())
 		return true;
 	searched_at_ns = now;
@@ -123,7 +123,7 @@ static bool may_pass(uint64_t lock, enum stats_want want, uint64_t now)
 			struct stats_held *held = &stats_self.thread->held[i];
 			uint64_t seen = STATS_GET(held->lock);
 
-			if (seen != 0 && seen != lock)
+			if (seen != 0 && held != ending)
 				STATS_SWAP(held->lock, &seen, seen | STATS_HELD_OLD);
 		}
 	return false;
@@ -132,13 +132,12 @@ static bool may_pass(uint64_t lock, enum stats_want want, uint64_t now)
 void stats_debt_collect(struct stats_holder *debt, const void *address, struct stats_held *held)
 {
 	_Atomic uint8_t *flag = stats_want_flag(stats_memory, (uintptr_t)address);
-	uint64_t lock = STATS_GET(held->lock);
-	bool sole = !(lock & (STATS_HELD_SHARED | STATS_HELD_TOKEN));
+	bool sole = !(STATS_GET(held->lock) & (STATS_HELD_SHARED | STATS_HELD_TOKEN));
 	uint64_t now = aqs_os_now();
 	struct company company = {0};
 	bool found = false;
 
-	if (may_pass(lock, STATS_GET(*flag), now))
+	if (may_pass(held, STATS_GET(*flag), now))
 		return;
 	STATS_SWAP(*flag, &(uint8_t){STATS_ASKED}, STATS_WANTED);
 	for (uint32_t number = 1; number < stats_threads_used(); number++) {

@@ -58,9 +58,12 @@ static void both_sides(void)
 {
 	CHECK(pthread_rwlock_rdlock(&rwlock) == 0); /* site: reading */
 	waiter = start_blocked(pass_as_writer);
-	sleep_ms(30);
-	/* A short read at the end of a long one is not to blame for it. */
-	pass_as_reader();
+	/* Short reads in a long one are not to blame for it, nor do they hide it. The last of
+	 * several is recorded quickly, so that the long one ends just after it. */
+	for (int i = 0; i < 3; i++) {
+		sleep_ms(10);
+		pass_as_reader();
+	}
 	CHECK(pthread_rwlock_unlock(&rwlock) == 0);
 	join(waiter);
 
