@@ -25,17 +25,23 @@ static sem_t semaphore APART;
 
 /* Inlined, so that each workload's loop calls the library directly. */
 static inline __attribute__((always_inline)) void
+take_turn(struct worker *self, void (*acquire)(struct worker *), void (*release)(void))
+{
+	uint64_t began = wait_begins();
+
+	acquire(self);
+	wait_ends(self, began);
+	section_write(&one.section);
+	release();
+	count_op(self);
+	work_outside(self);
+}
+
+static inline __attribute__((always_inline)) void
 compete(struct worker *self, void (*acquire)(struct worker *), void (*release)(void))
 {
 	do {
-		uint64_t began = wait_begins();
-
-		acquire(self);
-		wait_ends(self, began);
-		section_write(&one.section);
-		release();
-		count_op(self);
-		work_outside(self);
+		take_turn(self, acquire, release);
 	} while (!stopping());
 }
 
@@ -66,7 +72,21 @@ static void work_mutex(struct worker *self)
 	compete(self, lock, unlock);
 }
 
-/* Thread 0 needs the lock only now and then, and always times its waits. Its visits are tallied. */
+/* A turn whose wait is timed from `began`, unless that is 0. A supplier's is only tallied. */
+static inline __attribute__((always_inline)) void visit(struct worker *self, uint64_t began)
+{
+	lock(self);
+	wait_ends(self, began);
+	section_write(&one.section);
+	unlock();
+	if (self->supplier)
+		self->tally++;
+	else
+		count_op(self);
+	work_outside(self);
+}
+
+/* Thread 0 needs the lock only now and then, and always times its waits. */
 static void work_occasional(struct worker *self)
 {
 	self->supplier = self->id == 0;
@@ -77,19 +97,27 @@ static void work_occasional(struct worker *self)
 			sleep_ns(VISIT_EVERY_NS);
 			began = clock_ns(CLOCK_MONOTONIC);
 		}
-		lock(self);
-		wait_ends(self, began);
-		section_write(&one.section);
-		unlock();
-		if (self->supplier)
-			self->tally++;
-		else
-			count_op(self);
-		work_outside(self);
+		visit(self, began);
 	} while (!stopping());
 }
 
-static void check_occasional(struct totals totals)
+/* Every other thread only loads the common mutex. The rest are busy with one of their own. */
+static void work_aside(struct worker *self)
+{
+	pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
+
+	self->supplier = self->id % 2;
+	do {
+		for (unsigned i = 0; !self->supplier && i < settings.size; i++) {
+			MUST(pthread_mutex_lock(&own));
+			work_outside(self);
+			MUST(pthread_mutex_unlock(&own));
+		}
+		visit(self, 0);
+	} while (!stopping());
+}
+
+static void check_visits(struct totals totals)
 {
 	expect_equal("sections counted", section_count(&one.section), totals.ops + totals.tally);
 }
@@ -98,16 +126,8 @@ static void check_occasional(struct totals totals)
 static void work_bursts(struct worker *self)
 {
 	do {
-		for (unsigned left = 1 + random_below(self, 2 * settings.size); left; left--) {
-			uint64_t began = wait_begins();
-
-			lock(self);
-			wait_ends(self, began);
-			section_write(&one.section);
-			unlock();
-			count_op(self);
-			work_outside(self);
-		}
+		for (unsigned left = 1 + random_below(self, 2 * settings.size); left; left--)
+			take_turn(self, lock, unlock);
 		sleep_ns(INPUT_WAIT_NS);
 	} while (!stopping());
 }
@@ -249,29 +269,6 @@ static void work_nested(struct worker *self)
 	} while (!stopping());
 }
 
-/* Every other thread only loads the common mutex. The rest are busy with one of their own. */
-static void work_aside(struct worker *self)
-{
-	pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
-
-	self->supplier = self->id % 2;
-	do {
-		for (unsigned i = 0; !self->supplier && i < settings.size; i++) {
-			MUST(pthread_mutex_lock(&own));
-			work_outside(self);
-			MUST(pthread_mutex_unlock(&own));
-		}
-		lock(self);
-		section_write(&one.section);
-		unlock();
-		if (self->supplier)
-			self->tally++;
-		else
-			count_op(self);
-		work_outside(self);
-	} while (!stopping());
-}
-
 static void check_nested(struct totals totals)
 {
 	check_many(totals);
@@ -318,11 +315,11 @@ static void check_chain(struct totals totals)
 const struct workload lock_workloads[] = {
 	{"mutex", "one mutex", 8, 0, setup_one, work_mutex, check_one, NULL},
 	{"occasional", "one mutex, and the waits of a thread that takes it every 200 us", 9, 2,
-	 setup_one, work_occasional, check_occasional, NULL},
+	 setup_one, work_occasional, check_visits, NULL},
 	{"bursts", "one mutex, taken about --size times between sleeps of 0.5 ms", 8, 0, setup_one,
 	 work_bursts, check_one, NULL},
 	{"aside", "threads that take a mutex of their own --size times, and a busy one once", 8, 2,
-	 setup_one, work_aside, check_occasional, NULL},
+	 setup_one, work_aside, check_visits, NULL},
 	{"trylock", "one mutex, tried four times before blocking", 8, 0, setup_one, work_trylock,
 	 check_one, NULL},
 	{"timedlock", "one mutex, taken with a 1 ms timeout", 8, 0, setup_one, work_timedlock,
