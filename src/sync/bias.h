@@ -92,7 +92,7 @@ void aqs_bias_back_out(struct aqs_rwlock *rwlock, const struct aqs_policy *polic
 		       struct aqs_misstep misstep);
 
 /* Gives up a read lock, if the thread's row has one. The lock may then be freed at once. */
-static inline bool aqs_bias_leave(const struct aqs_rwlock *rwlock)
+static inline __attribute__((always_inline)) bool aqs_bias_leave(const struct aqs_rwlock *rwlock)
 {
 	uint64_t key = aqs_bias_key(rwlock, aqs_bias_door(rwlock));
 

@@ -93,8 +93,8 @@ void aqs_rwlock_init(struct aqs_rwlock *rwlock, uint32_t kind)
 
 static inline bool count_fast(struct aqs_rwlock *rwlock, uint64_t state)
 {
-	return !(state & ~(READERS | SLOTTED)) && state < CROWDED &&
-	       aqs_word_take(&rwlock->sync, state, state + READER);
+	return caa_likely(!(state & ~(READERS | SLOTTED)) && state < CROWDED) &&
+	       caa_likely(aqs_word_take(&rwlock->sync, state, state + READER));
 }
 
 static bool has_too_many_readers(struct aqs_rwlock *rwlock)
@@ -108,40 +108,45 @@ static bool has_too_many_readers(struct aqs_rwlock *rwlock)
 	return state >= (state & SLOTTED ? CROWDED : READERS);
 }
 
-/* A thread that may hold the lock `already` passes the queue. */
-static __attribute__((noinline)) int count_slow(struct aqs_rwlock *rwlock,
-						const struct aqs_deadline *deadline, bool already)
+static __attribute__((noinline)) int offer_slots(struct aqs_rwlock *rwlock, unsigned run)
 {
-	if (has_too_many_readers(rwlock))
-		return EAGAIN;
-	if (already && aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
-		return 0;
-	return acquire(rwlock, AQS_SHARED, deadline, already);
+	aqs_bias_offer(rwlock, policy_of(rwlock), run);
+	return 0;
 }
 
-static inline void extend_run(struct aqs_rwlock *rwlock)
+static inline int note_read(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline)
 {
+	aqs_count_turn(&rwlock->turns);
+	if (caa_unlikely(deadline))
+		return 0;
+
 	/* Relaxed: a statistic, which a lost update only blurs. */
 	unsigned run = atomic_load_explicit(&rwlock->run, memory_order_relaxed) + 1U;
 
 	atomic_store_explicit(&rwlock->run, (uint8_t)run, memory_order_relaxed);
-	if (caa_unlikely(run % AQS_BIAS_RUN == 0))
-		aqs_bias_offer(rwlock, policy_of(rwlock), run);
+	return caa_likely(run % AQS_BIAS_RUN) ? 0 : offer_slots(rwlock, run);
 }
 
-static __attribute__((noinline)) int
-read_by_count(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline, bool already)
+/* A thread that may hold the lock `already` passes the queue. */
+static __attribute__((noinline)) int count_slow(struct aqs_rwlock *rwlock,
+						const struct aqs_deadline *deadline, bool already)
 {
-	if (caa_unlikely(!count_fast(rwlock, aqs_rwlock_peek(rwlock)))) {
-		int error = count_slow(rwlock, deadline, already);
+	int error = 0;
 
-		if (error)
-			return error;
-	}
-	aqs_count_turn(&rwlock->turns);
-	if (!deadline)
-		extend_run(rwlock);
-	return 0;
+	if (has_too_many_readers(rwlock))
+		return EAGAIN;
+	if (!already || !aqs_try_acquire(&rwlock->sync, policy_of(rwlock), AQS_SHARED))
+		error = acquire(rwlock, AQS_SHARED, deadline, already);
+	return error ? error : note_read(rwlock, deadline);
+}
+
+static inline __attribute__((always_inline)) int read_by_count(struct aqs_rwlock *rwlock,
+							       uint64_t state,
+							       const struct aqs_deadline *deadline,
+							       bool already)
+{
+	return caa_likely(count_fast(rwlock, state)) ? note_read(rwlock, deadline)
+						     : count_slow(rwlock, deadline, already);
 }
 
 static __attribute__((noinline)) int read_by_slot_slow(struct aqs_rwlock *rwlock,
@@ -151,7 +156,7 @@ static __attribute__((noinline)) int read_by_slot_slow(struct aqs_rwlock *rwlock
 		return 0;
 	if (misstep.slot)
 		aqs_bias_back_out(rwlock, policy_of(rwlock), misstep);
-	return read_by_count(rwlock, NULL, already);
+	return read_by_count(rwlock, aqs_rwlock_peek(rwlock), NULL, already);
 }
 
 /*
@@ -161,10 +166,11 @@ static __attribute__((noinline)) int read_by_slot_slow(struct aqs_rwlock *rwlock
 static inline __attribute__((always_inline)) int
 take_read(struct aqs_rwlock *rwlock, const struct aqs_deadline *deadline, bool already)
 {
+	uint64_t state = aqs_rwlock_peek(rwlock);
 	struct aqs_misstep misstep;
 
-	if (caa_unlikely(deadline || !(aqs_rwlock_peek(rwlock) & SLOTTED)))
-		return read_by_count(rwlock, deadline, already);
+	if (caa_unlikely(deadline || !(state & SLOTTED)))
+		return read_by_count(rwlock, state, deadline, already);
 	if (caa_likely(aqs_bias_enter(rwlock, &misstep)))
 		return 0;
 	return read_by_slot_slow(rwlock, misstep, already);
@@ -287,8 +293,8 @@ static inline __attribute__((always_inline)) int give_read(struct aqs_rwlock *rw
 
 	if (caa_likely((state & SLOTTED) && aqs_bias_leave(rwlock)))
 		return 0;
-	if (state >= READER && !(state & ~(READERS | SLOTTED)) &&
-	    aqs_word_give(&rwlock->sync, state, state - READER))
+	if (caa_likely(state >= READER && !(state & ~(READERS | SLOTTED))) &&
+	    caa_likely(aqs_word_give(&rwlock->sync, state, state - READER)))
 		return 0;
 	return give_read_slow(rwlock);
 }

@@ -2,12 +2,9 @@
 /* slots.c - see slots.h. */
 #include "sync/slots.h"
 
-#define GROUP_ROWS (AQS_ROWS / AQS_ROW_GROUPS)
-
 struct aqs_row aqs_rows[AQS_ROWS];
 
-/* No deal has this number. */
-AQS_THREAD_LOCAL uint64_t aqs_own_deal = UINT64_MAX;
+AQS_THREAD_LOCAL uint64_t aqs_own_deal = AQS_NO_DEAL;
 
 /* Sequentially consistent: a search that must see a slot must also reach its row. */
 static struct {
@@ -16,7 +13,7 @@ static struct {
 
 void aqs_deal_row(void)
 {
-	uint64_t deal = atomic_fetch_add(&deals.count, 1);
+	uint64_t deal = aqs_nth_deal(atomic_fetch_add(&deals.count, 1));
 
 	/* Relaxed: see aqs_deal_stands(). */
 	atomic_store_explicit(&aqs_row_of(deal)->last_deal, deal, memory_order_relaxed);
@@ -30,8 +27,8 @@ aqs_slot *aqs_search_next(struct aqs_search *search)
 	unsigned column = search->column;
 
 	for (unsigned row = search->row; row < AQS_ROWS && row < dealt; row++, column = 0) {
-		if (!(search->groups & aqs_group_of(row))) {
-			row += GROUP_ROWS - 1;
+		if (!(search->groups & aqs_group_of(aqs_nth_deal(row)))) {
+			row += AQS_GROUP_ROWS - 1;
 			continue;
 		}
 		for (; column < AQS_ROW_SLOTS; column++) {

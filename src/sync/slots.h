@@ -24,6 +24,7 @@
 #define AQS_ROWS       512U
 #define AQS_ROW_SLOTS  7U
 #define AQS_ROW_GROUPS 16U
+#define AQS_GROUP_ROWS (AQS_ROWS / AQS_ROW_GROUPS)
 
 typedef _Atomic uint64_t aqs_slot;
 
@@ -33,18 +34,28 @@ extern struct aqs_row {
 	aqs_slot slots[AQS_ROW_SLOTS];
 } aqs_rows[AQS_ROWS];
 
-/* The number of the deal that gave this thread its row. */
+/*
+ * The deal that gave this thread its row: a number, and below it the bit of the row's
+ * group. They are one word, since a signal handler may ask for another at any time.
+ */
 extern AQS_THREAD_LOCAL uint64_t aqs_own_deal;
+
+#define AQS_NO_DEAL (UINT64_MAX << AQS_ROW_GROUPS)
 
 static inline struct aqs_row *aqs_row_of(uint64_t deal)
 {
-	return &aqs_rows[deal % AQS_ROWS];
+	return &aqs_rows[(deal >> AQS_ROW_GROUPS) % AQS_ROWS];
 }
 
 /* The bit that stands for a deal's row, and for its neighbours, in a set of groups. */
 static inline uint64_t aqs_group_of(uint64_t deal)
 {
-	return UINT64_C(1) << (deal % AQS_ROWS / (AQS_ROWS / AQS_ROW_GROUPS));
+	return deal & ~AQS_NO_DEAL;
+}
+
+static inline uint64_t aqs_nth_deal(uint64_t number)
+{
+	return number << AQS_ROW_GROUPS | UINT64_C(1) << (number % AQS_ROWS / AQS_GROUP_ROWS);
 }
 
 /* Relaxed: to share a row for a while is harmless. */
@@ -61,16 +72,15 @@ static inline bool aqs_slot_swap(aqs_slot *slot, uint64_t from, uint64_t to)
 }
 
 /* Swaps the first slot of a row that holds `from`, and returns it; or NULL. */
-static inline aqs_slot *aqs_row_swap(struct aqs_row *row, uint64_t from, uint64_t to)
+static inline __attribute__((always_inline)) aqs_slot *aqs_row_swap(struct aqs_row *row,
+								    uint64_t from, uint64_t to)
 {
 	/* Relaxed: it only chooses which write to try. */
-	for (unsigned column = 0; column < AQS_ROW_SLOTS; column++) {
-		aqs_slot *slot = &row->slots[column];
-
+#pragma GCC unroll 8
+	for (aqs_slot *slot = row->slots; slot < row->slots + AQS_ROW_SLOTS; slot++)
 		if (caa_likely(atomic_load_explicit(slot, memory_order_relaxed) == from &&
 			       aqs_slot_swap(slot, from, to)))
 			return slot;
-	}
 	return NULL;
 }
 

@@ -302,7 +302,7 @@ START_TEST(readers_stop_reopening_behind_a_writer)
 		/* The unlock of a thread with no row takes from the count. */
 		uint64_t own = aqs_own_deal;
 
-		aqs_own_deal = UINT64_MAX;
+		aqs_own_deal = AQS_NO_DEAL;
 		unlock();
 		aqs_own_deal = own;
 		while (rwlock.sync.state & SLOTTED)

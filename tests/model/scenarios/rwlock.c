@@ -366,7 +366,7 @@ static void two_searchers(void)
 
 static void release_from_second_row(void)
 {
-	aqs_own_deal = 1;
+	aqs_own_deal = aqs_nth_deal(1);
 	release();
 }
 
