@@ -26,7 +26,8 @@
 #define PARK_COST   15000  /* of a sleep and a wake-up */
 #define STAGE_LIMIT 40000  /* outlasts a wake-up, or a parked pair never spins */
 #define FIRST_DELAY 100    /* between looks at a lock; doubled by each race lost */
-#define FIRST_LOOK  650    /* when standing back; longer on a slower lock */
+#define FIRST_LOOK  650    /* when standing back; see first_look() */
+#define BARE_TURN   64     /* a quicker turn does nothing but lock and unlock */
 #define WINDOW      100000 /* in which the shared pace is measured */
 #define LATE        500000 /* for a yield, or near a deadline */
 #define DOZE        100000 /* for each CPU: how far down the rota a dozer goes */
@@ -36,11 +37,12 @@
 /*
  * Runs, in turns. Threads that busy-wait for each other through a lock look just like
  * a saturated one, and wait out a run at every hand-off; so it is no more than it takes.
+ * It is long where threads outnumber the CPUs, and in a mob; but not in a mob with bare turns.
  */
 #define RUN      32
-#define LONG_RUN 4096 /* in a crowd of more than CROWD, or than the CPUs */
+#define LONG_RUN 4096
 
-#define CROWD       8
+#define CROWD       8 /* more heavy users at once, each on a CPU, are a mob */
 #define COLLISIONS  8 /* in a window, for its pace to count */
 #define MAX_STRIKES 7
 #define BENCH_BITS  8
@@ -69,7 +71,9 @@ enum absence {
 static struct aqs_bench {
 	_Alignas(CAA_CACHE_LINE_SIZE) _Atomic uint64_t lock; /* which has it for this period */
 	_Atomic uint64_t since;                              /* when the window opened */
-	_Atomic uint32_t turns, collisions;            /* the lock's count then; collisions since */
+	_Atomic uint32_t turns;                              /* the lock's count then */
+	_Atomic uint8_t collisions;                          /* since then */
+	_Atomic uint8_t bare;                                /* set by such turns; fades */
 	_Atomic uint32_t pace, last_pace, last_window; /* time per turn: as believed; as measured */
 	_Atomic uint32_t crowd, last_crowd;            /* heavy users, by period */
 	_Atomic uint32_t absence;
@@ -189,10 +193,16 @@ static void recall(const struct aqs_patience *patience, enum absence up_to)
 
 	if (me.bench == patience->bench || absence == NOBODY || absence > up_to)
 		return;
-	if (absence == SLEEPERS && GET(me.bench->last_return) > patience->now)
-		aqs_os_futex_wake(&me.bench->absence); /* one takes our place */
-	else
+	/* One sleeper takes our place. If there is none, those about to sleep must be told. */
+	if (absence != SLEEPERS || GET(me.bench->last_return) <= patience->now ||
+	    !aqs_os_futex_wake(&me.bench->absence))
 		recall_all(me.bench);
+}
+
+/* Long enough to see a runner that starts with a cold cache. */
+static uint64_t first_look(uint64_t pace)
+{
+	return FIRST_LOOK + 6 * pace;
 }
 
 /*
@@ -215,7 +225,7 @@ static bool was_idle(struct aqs_patience *patience, uint64_t left, uint32_t turn
 	SET(bench->relief_turns, patience->turns_seen);
 	if (turns * pace >= least(run, slept) || !aqs_has_room(patience->request))
 		return false;
-	spin(patience, least(FIRST_LOOK + 6 * pace, PARK_COST));
+	spin(patience, least(first_look(pace), PARK_COST));
 	return !new_turns(patience);
 }
 
@@ -387,6 +397,7 @@ static uint64_t shared_pace(const struct aqs_patience *patience)
 		SET(bench->last_crowd, ours ? GET(bench->crowd) : 0);
 		SET(bench->last_pace, ours ? GET(bench->pace) : 0);
 		SET(bench->last_return, ours ? GET(bench->last_return) : 0);
+		SET(bench->bare, ours ? GET(bench->bare) / 2 : 0);
 		SET(bench->crowd, 0);
 		SET(bench->pace, 0);
 		SET(bench->lock, (uintptr_t)patience->turns);
@@ -415,24 +426,47 @@ static bool is_regular(const struct aqs_patience *patience, uint64_t pace)
 	return patience->request && patience->cycle / aqs_os_cpus() < 2 * pace;
 }
 
+static uint64_t crowd_of(const struct aqs_bench *bench)
+{
+	return most(GET(bench->crowd), GET(bench->last_crowd));
+}
+
+/* A mob can slow its lock, and its members' own turns, to a fraction of the measured pace. */
+static bool is_mob(const struct aqs_bench *bench)
+{
+	return least(crowd_of(bench), aqs_os_cpus()) > CROWD;
+}
+
+/* The runner may be polling for a sleeper, so runs are to be short from now on. */
+static void note_bare_turns(struct aqs_bench *bench)
+{
+	uint8_t before = GET(bench->bare);
+
+	if (before != UINT8_MAX)
+		SET(bench->bare, UINT8_MAX);
+	if (!before)
+		recall_all(bench);
+}
+
 static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 {
 	struct aqs_habit *habit = patience->habit;
 	struct aqs_bench *bench = patience->bench;
 	uint64_t turns = 0, stake = (uint64_t)habit->winnings;
-	bool running;
+	bool mob = is_mob(bench), running;
 
-	/* The runner starts with a cold cache, so half the pace will do for now. */
+	/* The runner starts with a cold cache, so a part of the pace will do for now. */
 	do {
-		uint64_t look = most(FIRST_LOOK + 6 * pace, waited(patience));
+		uint64_t look = most(first_look(pace), waited(patience));
 
 		turns += stay_away(patience, least(look, STAGE_LIMIT));
-		running = GET(bench->absence) != NOBODY && 2 * turns * pace >= waited(patience);
+		running = GET(bench->absence) != NOBODY &&
+			  (mob ? 4 : 2) * turns * pace >= waited(patience);
 	} while (running && turns < RUN && waited(patience) < STAGE_LIMIT);
 
-	uint64_t crowd = most(GET(bench->crowd), GET(bench->last_crowd)), run = waited(patience);
+	uint64_t crowd = crowd_of(bench), run = waited(patience);
 
-	if (crowd > least(aqs_os_cpus(), CROWD)) {
+	if (mob ? !GET(bench->bare) : crowd > aqs_os_cpus()) {
 		pace += pace / 4; /* a CPU set free is worth a little speed */
 		run = least(LONG_RUN * pace, PERIOD / 4);
 	}
@@ -443,6 +477,8 @@ static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 	/* Of two, the other has had its run, unless that is too slow to spin for. */
 	if (surplus && (crowd > 2 || turns < RUN))
 		turns += join_rota(patience, least(run, stake), 4 * crowd * run);
+	if (mob && turns * BARE_TURN > waited(patience))
+		note_bare_turns(bench);
 	habit->winnings = book(habit->winnings, turns * pace, waited(patience), PERIOD);
 	patience->began = patience->now;
 	if (running) {
@@ -466,7 +502,8 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 	patience->cycle = habit->run_began ? (patience->now - habit->run_began) / run : PARK_COST;
 	patience->may_doze = is_regular(patience, pace ? pace : GET(bench->last_pace));
 	/* A new or light user does not matter to the pace, and a stalled lock has no runner. */
-	if (!pace || pace > PARK_COST || !habit->run_began || patience->cycle > 4 * pace)
+	if (!pace || pace > PARK_COST || !habit->run_began ||
+	    patience->cycle > (is_mob(bench) ? 16 : 4) * pace)
 		return;
 	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
 		habit->period = (uint16_t)(patience->now / PERIOD);

@@ -234,6 +234,77 @@ START_TEST(two_pollers_take_turns_quickly)
 }
 END_TEST
 
+static struct lock crowded;
+static uint64_t crowd_time;
+
+static void join_crowd(int number)
+{
+	(void)number;
+	now = crowd_time;
+	for (int i = 0; i < 2; i++)
+		collide(crowded, 2, 4 * crowded.shared);
+	crowd_time = now;
+}
+
+static void gather(struct lock lock, int others)
+{
+	for (uint64_t began = now; now - began < MILLISECOND;)
+		collide(lock, 2, 4 * lock.shared);
+	crowded = lock;
+	crowd_time = now;
+	for (int i = 0; i < others; i++) {
+		start_thread(join_crowd);
+		join_threads();
+	}
+	now = crowd_time;
+}
+
+/* Whether it goes on sleeping, beside a dozen others that have a CPU each. */
+static bool sleeps_in_a_mob(struct lock lock)
+{
+	uint64_t parks = 0;
+
+	gather(lock, 12);
+	for (int i = 0; i < 20; i++) {
+		parks = i < 10 ? aqs_self.parks : parks;
+		collide(lock, 2, 4 * lock.shared);
+	}
+	return aqs_self.parks > parks;
+}
+
+START_TEST(a_mob_sleeps_unless_it_may_be_polling)
+{
+	ck_assert_int_eq(sleeps_in_a_mob((struct lock){400, _i ? 150 : 15}), _i);
+}
+END_TEST
+
+START_TEST(a_mob_that_has_stopped_polling_sleeps_again)
+{
+	const struct lock working = {400, 150};
+
+	ck_assert(!sleeps_in_a_mob((struct lock){400, 15}));
+	ck_assert(!sleeps_in_a_mob(working));
+	for (int i = 0; i < 20; i++)
+		share_stood_back(working);
+	ck_assert(sleeps_in_a_mob(working));
+}
+END_TEST
+
+/* Else none of it would count as a heavy user, or see a runner, and it would never disperse. */
+START_TEST(a_mob_that_slows_its_lock_still_stands_back)
+{
+	const struct lock mobbed = {1200, 1200};
+
+	gather((struct lock){400, 150}, _i ? 12 : 4);
+	collide((struct lock){400, 150}, 2, 4 * 400);
+
+	uint64_t parks = aqs_self.parks;
+
+	collide(mobbed, 1, 3 * mobbed.shared);
+	ck_assert_int_eq(aqs_self.parks > parks, _i);
+}
+END_TEST
+
 /* A run of slow turns is too long to spin for. */
 START_TEST(a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near)
 {
@@ -487,17 +558,40 @@ START_TEST(an_old_interruptible_wait_does_not_doze)
 }
 END_TEST
 
-START_TEST(a_thread_that_finds_a_rota_joins_it)
+/* Its one nap has ended at once, so nobody is asleep on it. */
+static void start_a_rota(void)
 {
 	share_stood_back(saturated);
 	pass(MILLISECOND);
 	be_woken_in_vain(15, false);
 	pass(800 * MICROSECOND);
-	ck_assert(dozes()); /* which starts a rota of as long again */
-	pass(_i ? 2 * MILLISECOND : 0);
+	ck_assert(dozes()); /* for as long again */
+	aqs_patience_end(&patience, true);
+}
+
+static bool finds_a_rota(void)
+{
 	begin(false);
 	aqs_patience_stand_back(&patience, &request);
-	ck_assert_int_eq(dozes(), !_i);
+	return dozes();
+}
+
+START_TEST(a_thread_that_finds_a_rota_joins_it)
+{
+	start_a_rota();
+	pass(_i ? 2 * MILLISECOND : 0);
+	ck_assert_int_eq(finds_a_rota(), !_i);
+}
+END_TEST
+
+/* Else those who are still standing back would sleep at its far end, beside an idle lock. */
+START_TEST(a_recall_that_wakes_nobody_ends_the_rota)
+{
+	start_a_rota();
+	aqs_patience_begin(&patience, &state, NULL, false);
+	time_before_parking();
+	aqs_patience_end(&patience, true);
+	ck_assert(!finds_a_rota());
 }
 END_TEST
 
@@ -514,6 +608,9 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_new_thread_does_not_stand_back);
 	tcase_add_test(tests, a_lock_that_has_become_much_slower_is_soon_measured_again);
 	tcase_add_test(tests, two_pollers_take_turns_quickly);
+	tcase_add_loop_test(tests, a_mob_sleeps_unless_it_may_be_polling, 0, 2);
+	tcase_add_test(tests, a_mob_that_has_stopped_polling_sleeps_again);
+	tcase_add_loop_test(tests, a_mob_that_slows_its_lock_still_stands_back, 0, 2);
 	tcase_add_loop_test(tests, a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near, 0,
 			    2);
 	tcase_add_test(tests, a_runner_that_stops_is_not_waited_for);
@@ -533,4 +630,5 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_near_deadline_forbids_dozing);
 	tcase_add_loop_test(tests, an_old_interruptible_wait_does_not_doze, 0, 2);
 	tcase_add_loop_test(tests, a_thread_that_finds_a_rota_joins_it, 0, 2);
+	tcase_add_test(tests, a_recall_that_wakes_nobody_ends_the_rota);
 }

@@ -24,8 +24,10 @@ class Workload:
 WORKLOADS = [
     Workload("mutex", "hot mutex, 20/100", "mutex -i 20 -o 100", saturated=True),
     Workload("cache", "small LRU cache", "lru -s 1000 -i 20 -o 200", saturated=True),
+    Workload("moderate", "moderate contention, 100/2000", "mutex -i 100 -o 2000", (GLIBC, SHIM)),
     Workload("parallel", "mostly parallel, 100/20000", "mutex -i 100 -o 20000"),
     Workload("queue", "16-slot queue", "queue -o 100"),
+    Workload("polled", "16-slot queue, polled", "poll-queue -o 100", (GLIBC, SHIM)),
     Workload("broadcast", "broadcast barrier", "cond-barrier"),
     Workload("semaphore", "semaphore as a lock", "sem-lock -i 20 -o 100", (GLIBC, SHIM)),
     Workload("reads", "rwlock, no writes", "rwlock -W 0 -i 20 -o 100", (GLIBC, SHIM)),
