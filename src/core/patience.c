@@ -42,7 +42,7 @@
 #define RUN      32
 #define LONG_RUN 4096
 
-#define CROWD       8 /* more heavy users at once, each on a CPU, are a mob */
+#define CROWD       8 /* more heavy users than this, on more CPUs than this, are a mob */
 #define COLLISIONS  8 /* in a window, for its pace to count */
 #define MAX_STRIKES 7
 #define BENCH_BITS  8
@@ -80,6 +80,8 @@ static struct aqs_bench {
 	_Atomic uint32_t relief, relief_turns; /* clock and count when a sleeper last judged */
 	_Atomic uint64_t last_return;          /* of the rota */
 } benches[1 << BENCH_BITS];
+
+_Static_assert(sizeof(struct aqs_bench) == CAA_CACHE_LINE_SIZE, "a bench is one cache line");
 
 static AQS_THREAD_LOCAL struct {
 	struct aqs_habit habits[2][1 << AQS_HABIT_BITS]; /* for objects with turns, and without */
@@ -152,12 +154,21 @@ static uint32_t spin(struct aqs_patience *patience, uint64_t delay)
 	return (uint32_t)least(spent, STAGE_LIMIT);
 }
 
+/* From here on, a recall reaches this thread. */
+static void excuse_self(struct aqs_bench *bench)
+{
+	if (GET(bench->absence) == NOBODY)
+		atomic_fetch_or_explicit(&bench->absence, SPINNERS, memory_order_relaxed);
+}
+
+/* Does not sleep if a recall has come first. */
 static void nap(struct aqs_patience *patience, _Atomic uint32_t *word, uint64_t length)
 {
 	const struct aqs_deadline until = aqs_deadline_at(patience->now + length);
 
+	if (atomic_exchange_explicit(word, SLEEPERS, memory_order_relaxed) == NOBODY)
+		return;
 	aqs_self.parks++;
-	SET(*word, SLEEPERS);
 	aqs_os_futex_wait(word, SLEEPERS, &until);
 	tick(patience);
 }
@@ -170,8 +181,7 @@ static uint32_t stay_away(struct aqs_patience *patience, uint64_t length)
 	if (length > STAGE_LIMIT) {
 		nap(patience, absence, length);
 	} else {
-		if (GET(*absence) == NOBODY)
-			atomic_fetch_or_explicit(absence, SPINNERS, memory_order_relaxed);
+		excuse_self(patience->bench);
 		for (uint64_t spent = 0; spent < length && GET(*absence) != NOBODY;)
 			spent += spin(patience, 0);
 	}
@@ -307,12 +317,14 @@ static void settle(const struct aqs_patience *patience, uint64_t saved)
  */
 static bool doze(struct aqs_patience *patience)
 {
-	const struct aqs_bench *bench = patience->bench;
+	struct aqs_bench *bench = patience->bench;
 
-	return patience->may_doze && !aqs_patience_is_starving(patience) &&
-	       GET(bench->lock) == (uintptr_t)patience->turns &&
-	       (patience->first_woken || GET(bench->last_return) > patience->now) &&
-	       join_rota(patience, most(time_losing(patience), STAGE_LIMIT + 1),
+	if (!patience->may_doze || aqs_patience_is_starving(patience) ||
+	    GET(bench->lock) != (uintptr_t)patience->turns ||
+	    (!patience->first_woken && GET(bench->last_return) <= patience->now))
+		return false;
+	excuse_self(bench);
+	return join_rota(patience, most(time_losing(patience), STAGE_LIMIT + 1),
 			 (uint64_t)aqs_os_cpus() * DOZE);
 }
 
@@ -370,7 +382,7 @@ bool aqs_patience_is_starving(const struct aqs_patience *patience)
 
 bool aqs_patience_step_aside(struct aqs_patience *patience)
 {
-	_Atomic uint32_t nobody_wakes;
+	_Atomic uint32_t nobody_wakes = SPINNERS;
 
 	if (patience->hurried)
 		return false;
@@ -477,7 +489,7 @@ static void leave_to_others(struct aqs_patience *patience, uint64_t pace)
 	/* Of two, the other has had its run, unless that is too slow to spin for. */
 	if (surplus && (crowd > 2 || turns < RUN))
 		turns += join_rota(patience, least(run, stake), 4 * crowd * run);
-	if (mob && turns * BARE_TURN > waited(patience))
+	if (mob && turns >= RUN && turns * BARE_TURN > waited(patience))
 		note_bare_turns(bench);
 	habit->winnings = book(habit->winnings, turns * pace, waited(patience), PERIOD);
 	patience->began = patience->now;

@@ -8,6 +8,8 @@
  */
 #include "core/patience.h"
 
+#include <sched.h>
+
 #include "support.h"
 
 #define MICROSECOND UINT64_C(1000)
@@ -20,6 +22,7 @@ static _Thread_local uint64_t pace = HELD; /* of the lock, in nanoseconds a turn
 static _Thread_local uint64_t last_turn;
 static _Thread_local struct aqs_patience patience;
 static void (*during_first_nap)(void);
+static void (*during_look_at_deadline)(void);
 static _Atomic uint32_t turns;
 static struct aqs_sync state;
 
@@ -41,7 +44,8 @@ static void pass(uint64_t time)
 
 static int read_clock(clockid_t clock, struct timespec *reading)
 {
-	(void)clock;
+	if (clock == CLOCK_REALTIME && during_look_at_deadline)
+		during_look_at_deadline();
 	if (during_first_nap && aqs_self.parks) {
 		during_first_nap();
 		during_first_nap = NULL;
@@ -294,14 +298,21 @@ END_TEST
 START_TEST(a_mob_that_slows_its_lock_still_stands_back)
 {
 	const struct lock mobbed = {1200, 1200};
+	cpu_set_t one = {0};
 
+	/* Neither a few threads, nor many on one CPU, are a mob. */
+	if (_i == 2) {
+		CPU_SET(sched_getcpu(), &one);
+		ck_assert_int_eq(sched_setaffinity(0, sizeof(one), &one), 0);
+		aqs_os_count_cpus();
+	}
 	gather((struct lock){400, 150}, _i ? 12 : 4);
 	collide((struct lock){400, 150}, 2, 4 * 400);
 
 	uint64_t parks = aqs_self.parks;
 
 	collide(mobbed, 1, 3 * mobbed.shared);
-	ck_assert_int_eq(aqs_self.parks > parks, _i);
+	ck_assert_int_eq(aqs_self.parks > parks, _i == 1);
 }
 END_TEST
 
@@ -595,6 +606,32 @@ START_TEST(a_recall_that_wakes_nobody_ends_the_rota)
 }
 END_TEST
 
+static int recalls;
+
+static void park_elsewhere(void)
+{
+	struct aqs_patience elsewhere;
+
+	aqs_patience_begin(&elsewhere, &state, NULL, false);
+	while (aqs_patience_wait(&elsewhere))
+		continue;
+	recalls++;
+}
+
+/* The deadline is looked at between the choice to sleep and the sleep. */
+START_TEST(a_recall_just_before_a_nap_is_not_lost)
+{
+	const struct lock slow = {.shared = 5000, .alone = 2500};
+	const struct aqs_deadline far = {.clock = CLOCK_REALTIME, .at.tv_sec = 1000};
+
+	request.deadline = &far;
+	during_look_at_deadline = park_elsewhere;
+	share_stood_back(slow);
+	ck_assert_int_gt(recalls, 10);
+	ck_assert_uint_eq(aqs_self.parks, 0);
+}
+END_TEST
+
 void add_patience_tests(TCase *tests)
 {
 	tcase_add_test(tests, a_new_thread_parks_at_once);
@@ -610,7 +647,7 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, two_pollers_take_turns_quickly);
 	tcase_add_loop_test(tests, a_mob_sleeps_unless_it_may_be_polling, 0, 2);
 	tcase_add_test(tests, a_mob_that_has_stopped_polling_sleeps_again);
-	tcase_add_loop_test(tests, a_mob_that_slows_its_lock_still_stands_back, 0, 2);
+	tcase_add_loop_test(tests, a_mob_that_slows_its_lock_still_stands_back, 0, 3);
 	tcase_add_loop_test(tests, a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near, 0,
 			    2);
 	tcase_add_test(tests, a_runner_that_stops_is_not_waited_for);
@@ -631,4 +668,5 @@ void add_patience_tests(TCase *tests)
 	tcase_add_loop_test(tests, an_old_interruptible_wait_does_not_doze, 0, 2);
 	tcase_add_loop_test(tests, a_thread_that_finds_a_rota_joins_it, 0, 2);
 	tcase_add_test(tests, a_recall_that_wakes_nobody_ends_the_rota);
+	tcase_add_test(tests, a_recall_just_before_a_nap_is_not_lost);
 }
