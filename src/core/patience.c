@@ -28,6 +28,7 @@
 #define FIRST_DELAY 100    /* between looks at a lock; doubled by each race lost */
 #define FIRST_LOOK  650    /* when standing back; see first_look() */
 #define BARE_TURN   64     /* a quicker turn does nothing but lock and unlock */
+#define MOB_DELAY   3000   /* that a mob's cache misses add to each member's turn */
 #define WINDOW      100000 /* in which the shared pace is measured */
 #define LATE        500000 /* for a yield, or near a deadline */
 #define DOZE        100000 /* for each CPU: how far down the rota a dozer goes */
@@ -443,7 +444,7 @@ static uint64_t crowd_of(const struct aqs_bench *bench)
 	return most(GET(bench->crowd), GET(bench->last_crowd));
 }
 
-/* A mob can slow its lock, and its members' own turns, to a fraction of the measured pace. */
+/* A mob can slow its lock to a fraction of the measured pace. */
 static bool is_mob(const struct aqs_bench *bench)
 {
 	return least(crowd_of(bench), aqs_os_cpus()) > CROWD;
@@ -515,7 +516,7 @@ void aqs_patience_stand_back(struct aqs_patience *patience, const struct aqs_req
 	patience->may_doze = is_regular(patience, pace ? pace : GET(bench->last_pace));
 	/* A new or light user does not matter to the pace, and a stalled lock has no runner. */
 	if (!pace || pace > PARK_COST || !habit->run_began ||
-	    patience->cycle > (is_mob(bench) ? 16 : 4) * pace)
+	    patience->cycle > 4 * pace + (is_mob(bench) ? MOB_DELAY : 0))
 		return;
 	if (habit->period != (uint16_t)(patience->now / PERIOD)) {
 		habit->period = (uint16_t)(patience->now / PERIOD);

@@ -316,6 +316,18 @@ START_TEST(a_mob_that_slows_its_lock_still_stands_back)
 }
 END_TEST
 
+/* With them on the rota, the few left would measure a slow pace, and so keep them there. */
+START_TEST(a_mob_does_not_draw_in_light_users)
+{
+	const struct lock slow = {2000, 1000};
+
+	gather(slow, 12);
+	collide(slow, 2, 4 * slow.shared);
+	ck_assert_uint_gt(collide(slow, 2, 4 * slow.shared), 0);
+	ck_assert_uint_eq(collide(slow, 1, 10 * slow.shared), 0);
+}
+END_TEST
+
 /* A run of slow turns is too long to spin for. */
 START_TEST(a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near)
 {
@@ -500,10 +512,12 @@ static atomic_bool recalled;
 static void doze_until_recalled(int number)
 {
 	(void)number;
-	last_turn = now = far_future;
-	be_woken_in_vain(15, false);
-	dozes();
-	REQUIRE(aqs_self.parks > 0);
+	/* A recall that comes before the nap forestalls it. */
+	while (!aqs_self.parks) {
+		last_turn = now = far_future;
+		be_woken_in_vain(15, false);
+		dozes();
+	}
 	recalled = true;
 }
 
@@ -646,6 +660,7 @@ void add_patience_tests(TCase *tests)
 	tcase_add_test(tests, a_lock_that_has_become_much_slower_is_soon_measured_again);
 	tcase_add_test(tests, two_pollers_take_turns_quickly);
 	tcase_add_loop_test(tests, a_mob_sleeps_unless_it_may_be_polling, 0, 2);
+	tcase_add_test(tests, a_mob_does_not_draw_in_light_users);
 	tcase_add_test(tests, a_mob_that_has_stopped_polling_sleeps_again);
 	tcase_add_loop_test(tests, a_mob_that_slows_its_lock_still_stands_back, 0, 3);
 	tcase_add_loop_test(tests, a_slow_lock_is_waited_for_asleep_unless_a_deadline_is_near, 0,
