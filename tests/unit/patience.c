@@ -263,17 +263,21 @@ static void gather(struct lock lock, int others)
 	now = crowd_time;
 }
 
+static uint64_t naps_in_ten_collisions(struct lock lock)
+{
+	uint64_t parks = aqs_self.parks;
+
+	for (int i = 0; i < 10; i++)
+		collide(lock, 2, 4 * lock.shared);
+	return aqs_self.parks - parks;
+}
+
 /* Whether it goes on sleeping, beside a dozen others that have a CPU each. */
 static bool sleeps_in_a_mob(struct lock lock)
 {
-	uint64_t parks = 0;
-
 	gather(lock, 12);
-	for (int i = 0; i < 20; i++) {
-		parks = i < 10 ? aqs_self.parks : parks;
-		collide(lock, 2, 4 * lock.shared);
-	}
-	return aqs_self.parks > parks;
+	naps_in_ten_collisions(lock); /* in which it learns what the turns are like */
+	return naps_in_ten_collisions(lock) > 0;
 }
 
 START_TEST(a_mob_sleeps_unless_it_may_be_polling)
@@ -609,17 +613,6 @@ START_TEST(a_thread_that_finds_a_rota_joins_it)
 }
 END_TEST
 
-/* Else those who are still standing back would sleep at its far end, beside an idle lock. */
-START_TEST(a_recall_that_wakes_nobody_ends_the_rota)
-{
-	start_a_rota();
-	aqs_patience_begin(&patience, &state, NULL, false);
-	time_before_parking();
-	aqs_patience_end(&patience, true);
-	ck_assert(!finds_a_rota());
-}
-END_TEST
-
 static int recalls;
 
 static void park_elsewhere(void)
@@ -631,6 +624,15 @@ static void park_elsewhere(void)
 		continue;
 	recalls++;
 }
+
+/* Else those who are still standing back would sleep at its far end, beside an idle lock. */
+START_TEST(a_recall_that_wakes_nobody_ends_the_rota)
+{
+	start_a_rota();
+	park_elsewhere();
+	ck_assert(!finds_a_rota());
+}
+END_TEST
 
 /* The deadline is looked at between the choice to sleep and the sleep. */
 START_TEST(a_recall_just_before_a_nap_is_not_lost)
